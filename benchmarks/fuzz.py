@@ -12,7 +12,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan.release.plan_file", "tomllib"]):
+with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan.plans.plan_file", "tomllib"]):
     import pysan
     from pysan.policy import thresholds
     from pysan.policy.goal import resolve
@@ -22,13 +22,13 @@ with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan
     from pysan.policy.settings import Hiding, Reading
     from pysan.policy.text_files import decode
     from pysan.policy.vocabulary import Kind, Vocabulary
-    from pysan.sources.arff import parse_arff
-    from pysan.sources.cells import quote, split_rows
-    from pysan.sources.delimited import sniff
-    from pysan.sources.json_lines import parse_json
+    from pysan.sources.formats.arff import parse_arff
+    from pysan.sources.formats.cells import quote, split_rows
+    from pysan.sources.formats.delimited import sniff
+    from pysan.sources.formats.json_lines import parse_json
+    from pysan.sources.formats.rows import pairs_of, table_of
+    from pysan.sources.formats.spmf import spmf_rows
     from pysan.sources.packed import Packing
-    from pysan.sources.rows import pairs_of, table_of
-    from pysan.sources.spmf import spmf_rows
 
 ITEMS = ["a", "b", "oat milk", "#2 pencil", "x->y", "a,b", 'q"', "é", "1", "1.5"]
 VOCABULARIES = [Vocabulary(ITEMS, kind) for kind in (Kind.TEXT, Kind.NUMBER, Kind.TIME, Kind.UUID)]
@@ -81,7 +81,7 @@ def layout(data):
 
 
 def plan(data):
-    from pysan.release.plan_file import parse_plan
+    from pysan.plans.plan_file import parse_plan
 
     parse_plan(decode(data, "plan"))
 
@@ -90,8 +90,8 @@ def sample_plans(folder):
     import pyarrow as pa
     from pyarrow import parquet
 
-    with atheris.instrument_imports(include=["pysan.release.plan_file"]):
-        import pysan.release.plan_file
+    with atheris.instrument_imports(include=["pysan.plans.plan_file"]):
+        import pysan.plans.plan_file
 
     parquet.write_table(pa.table(PLAN_ROWS), folder / "rows.parquet")
     goal = {"hide": ["a, b"], "min_support": 2, "weights": {"a": 2}, "thresholds": {"a, b": 1}}

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pysan.api.verify import verify
     from pysan.report.report import Report
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "BackendError",

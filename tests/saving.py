@@ -8,14 +8,14 @@ import json
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pysan.policy.policy import gather
+from pysan.policy.policy import load_policy
 from pysan.sources.read import open_baskets
 from tests.helpers import as_baskets
 
 
 def read(source, **settings):
     """The staged baskets, with tids and items as text."""
-    with open_baskets(source, gather(None, settings)) as baskets:
+    with open_baskets(source, load_policy(None, settings)) as baskets:
         return as_baskets(baskets.engine.fetch(baskets.labelled()))
 
 

@@ -4,7 +4,7 @@ from os import PathLike
 
 from pysan.errors import InputError, PolicyNotMetError
 from pysan.feedback import stage
-from pysan.mining.index import Census, take_census
+from pysan.mining.index import TableCounts, count_table
 from pysan.policy.policy import Policy
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
@@ -18,11 +18,11 @@ def require_goal(policy: Policy) -> None:
     _ = policy.min_support
 
 
-def census_of_source(baskets: Baskets) -> Census:
+def count_source(baskets: Baskets) -> TableCounts:
     if not baskets.row_count:
         raise InputError("The table is empty: no row has both a tid and an item. Check the source and its columns.")
     with stage("read"):
-        return take_census(baskets)
+        return count_table(baskets)
 
 
 def not_met(report: Report, consequence: str) -> PolicyNotMetError:

@@ -4,25 +4,26 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from pysan.api.common import PolicyFile, census_of_source, require_goal
-from pysan.api.steps import draft_edits, edit_and_judge, read_goal
+from pysan.api.common import PolicyFile, count_source, require_goal
+from pysan.api.steps import edit_and_judge, read_goal
 from pysan.errors import BackendError, InputError, PolicyNotMetError, did_you_mean
 from pysan.feedback import Journal, keep_journal, stage
-from pysan.methods.admission import check_policy, note_unheeded, scope_of, unaccepted
+from pysan.hiding.draft import draft_edits
+from pysan.methods.admission import check_policy, note_unused_settings, scope_of, unaccepted
 from pysan.methods.isolation import OverrunError, as_failure, isolate
 from pysan.methods.options import options_of, read_options
 from pysan.methods.registry import COMPARE_SECONDS, METHODS, Method, find_method
+from pysan.mining.source_stats import SourceStats, collect_stats
 from pysan.policy.fields import names
-from pysan.policy.policy import Policy, gather
+from pysan.policy.policy import Policy, load_policy
 from pysan.policy.settings import Targets
 from pysan.problem.problem import Scope
-from pysan.release.publishing import source_files
-from pysan.release.series import Series, read_series
-from pysan.release.survey import Survey, take_survey
+from pysan.publishing.publish import source_files
 from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
 from pysan.sources.read import open_baskets
+from pysan.verification.previous_releases import PreviousReleases, read_previous
 
 # What a method's row takes from the report that sanitize would give.
 _FIGURES = (
@@ -44,7 +45,7 @@ def compare(
     for name, remedy in (("method", "Name them in methods."), ("out", "Use sanitize."), ("into", "Use sanitize.")):
         if settings.get(name) is not None:
             raise InputError(f"compare runs several methods and publishes nothing, so it takes no {name}. {remedy}")
-    rules = gather(policy, settings)
+    rules = load_policy(policy, settings)
     require_goal(rules)
     check_report_files(rules, source_files(source, rules))
     named = None if methods is None else [find_method(name) for name in dict.fromkeys(names(methods))]
@@ -52,25 +53,26 @@ def compare(
         raise InputError("No method is named. Leave out --methods to run all that apply.")
     time_limit = rules.search.time_limit or COMPARE_SECONDS
     # Nothing is released, so new ids need no consent, and pseudonyms matter only to match earlier releases.
-    tids = rules.form.tids if rules.hiding.previous else None
-    form = rules.form if tids else replace(rules.form, tids="keep", key_file=None)
-    rules = replace(rules, form=form, targets=Targets())
+    tids = rules.release_columns.tids if rules.hiding.previous else None
+    form = rules.release_columns if tids else replace(rules.release_columns, tids="keep", key_file=None)
+    rules = replace(rules, release_columns=form, targets=Targets())
     with keep_journal() as journal, open_baskets(source, rules) as baskets:
-        census = census_of_source(baskets)
-        goal = read_goal(census, rules)
+        counts = count_source(baskets)
+        goal = read_goal(counts, rules)
         chosen = named or [method for method in METHODS.values() if not unaccepted(method, goal.secrets)]
         policies = _policies(chosen, rules)
         has_rules = any(pattern.is_rule for pattern in goal.secrets)
         scopes = {scope_of(method, own.search, has_rules) for method, own in policies.items()}
-        series = read_series(source, census, rules)
-        survey = take_survey(census, goal, rules, all_items=Scope.WHOLE in scopes)
+        previous = read_previous(source, counts, rules)
+        stats = collect_stats(counts, goal, rules, all_items=Scope.WHOLE in scopes)
         rows = [
-            _trial(replace(survey, policy=own), series, method, time_limit, journal) for method, own in policies.items()
+            _trial(replace(stats, policy=own), previous, method, time_limit, journal)
+            for method, own in policies.items()
         ]
     for outcome, error in (("refused", InputError), ("error", BackendError)):
         if all(row["outcome"] == outcome for row in rows):
             raise error(f"No method could run. {rows[0]['method']}: {rows[0]['reason']}")
-    report = _report(survey, journal, time_limit, rows)
+    report = _report(stats, journal, time_limit, rows)
     write_report_files(report, rules)
     return report
 
@@ -84,7 +86,7 @@ def _policies(chosen: list[Method], rules: Policy) -> dict[Method, Policy]:
                 f"None of these methods has the option {name!r}.{did_you_mean(name, offered)} "
                 "`pysan methods METHOD` lists a method's options."
             )
-    note_unheeded(chosen, rules)
+    note_unused_settings(chosen, rules)
     policies = {}
     for method in chosen:
         option = tuple(pair for pair in rules.search.option if pair[0] in known[method])
@@ -93,12 +95,14 @@ def _policies(chosen: list[Method], rules: Policy) -> dict[Method, Policy]:
     return policies
 
 
-def _trial(survey: Survey, series: Series, method: Method, time_limit: float, overall: Journal) -> dict[str, Any]:
+def _trial(
+    stats: SourceStats, previous: PreviousReleases, method: Method, time_limit: float, overall: Journal
+) -> dict[str, Any]:
     method, figures = isolate(method, time_limit), None
     with stage(method.name), keep_journal() as journal:
         journal.warnings = overall.warnings  # they are about the data, and would repeat for every method
         try:
-            figures = _measure(survey, series, method, journal)
+            figures = _measure(stats, previous, method, journal)
             outcome, reason = ("passed", None) if figures["passed"] else ("failed", _faults(figures["faults"]))
         except Exception as error:
             outcome = next((name for kind, name in _OUTCOMES if isinstance(error, kind)), "error")
@@ -115,12 +119,11 @@ def _trial(survey: Survey, series: Series, method: Method, time_limit: float, ov
     }
 
 
-def _measure(survey: Survey, series: Series, method: Method, journal: Journal) -> Report:
-    check_policy(method, survey.policy)
-    draft = draft_edits(survey, method, series)
-    baskets = survey.census.baskets
-    release, verdict = edit_and_judge(baskets.copy(), draft.edits, survey, series)
-    baskets.engine.drop(release.rows)
+def _measure(stats: SourceStats, previous: PreviousReleases, method: Method, journal: Journal) -> Report:
+    check_policy(method, stats.policy)
+    draft = draft_edits(stats, method, previous)
+    release, verdict = edit_and_judge(draft.edits, stats, previous)
+    release.engine.drop(release.rows)
     return build_report("compare", verdict, journal, method_claims(method.name, draft.outcome))
 
 
@@ -129,16 +132,16 @@ def _faults(faults: list[str]) -> str:
     return f"The policy is not met: {faults[0]}{more}."
 
 
-def _report(survey: Survey, journal: Journal, time_limit: float, rows: list[dict[str, Any]]) -> Report:
-    confidence = survey.policy.mining.min_confidence
+def _report(stats: SourceStats, journal: Journal, time_limit: float, rows: list[dict[str, Any]]) -> Report:
+    confidence = stats.policy.mining.min_confidence
     return Report(
         {
             "command": "compare",
-            "min_support": str(survey.policy.min_support),
+            "min_support": str(stats.policy.min_support),
             "min_confidence": None if confidence is None else float(confidence),
-            "transactions": [survey.census.transaction_count, None],
-            "min_count": [survey.min_count, None],
-            "hidden_patterns": [str(pattern) for pattern in survey.goal.secrets],
+            "transactions": [stats.counts.transaction_count, None],
+            "min_count": [stats.min_count, None],
+            "hidden_patterns": [str(pattern) for pattern in stats.goal.secrets],
             "time_limit": time_limit,
             "methods": rows,
             "notices": journal.notices,

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from pysan.api.common import census_of_source
+from pysan.api.common import count_source
 from pysan.engines.connect import engine_name
 from pysan.errors import InputError
 from pysan.feedback import stage
-from pysan.mining.index import Census, build_index
+from pysan.mining.index import TableCounts, build_index
 from pysan.mining.itemsets import TooManyItemsetsError, mine_itemsets
 from pysan.policy.fields import path
 from pysan.policy.patterns import Pattern
-from pysan.policy.policy import Policy, gather
+from pysan.policy.policy import Policy, load_policy
 from pysan.policy.settings import Reading
 from pysan.policy.thresholds import Threshold, parse_threshold
 from pysan.problem.lattice import Lattice
-from pysan.release.outputs import check_output, write_private
+from pysan.publishing.atomic_files import check_output, write_private
 from pysan.report.policy_draft import Candidate, PolicyDraft
 from pysan.sources.baskets import Shape
 from pysan.sources.read import open_baskets
@@ -32,16 +32,16 @@ _CANDIDATES = 15
 
 
 def init(source: object, out: str, **settings: Any) -> PolicyDraft:
-    file, policy = path(out), gather(None, settings)
+    file, policy = path(out), load_policy(None, settings)
     if os.path.lexists(file):
         raise InputError(f"{file} exists, and init replaces nothing. Give --out another name.")
     check_output(file, "--out", (".toml",), [source], overwrite=False)
     with open_baskets(source, policy) as baskets:
-        census = census_of_source(baskets)
+        counts = count_source(baskets)
         with stage("mine"):
             given = policy.mining.min_support
             threshold, frequent = (
-                (given, _mine(census, given, policy.limits.max_itemsets)) if given else _choose(census, policy)
+                (given, _mine(counts, given, policy.limits.max_itemsets)) if given else _choose(counts, policy)
             )
     draft = PolicyDraft(
         settings={
@@ -50,11 +50,11 @@ def init(source: object, out: str, **settings: Any) -> PolicyDraft:
             **({"min_confidence": str(settings["min_confidence"])} if policy.mining.min_confidence else {}),
         },
         in_database=engine_name(source) is not None,
-        transaction_count=census.transaction_count,
-        item_count=len(census.item_rows),
-        min_count=threshold.count(census.transaction_count),
+        transaction_count=counts.transaction_count,
+        item_count=len(counts.item_rows),
+        min_count=threshold.count(counts.transaction_count),
         itemset_count=len(frequent),
-        candidates=list(_strongest(frequent, census.transaction_count, policy.mining.min_confidence)),
+        candidates=list(_strongest(frequent, counts.transaction_count, policy.mining.min_confidence)),
     )
     write_private(file, draft.to_toml(), overwrite=False)
     return draft
@@ -68,18 +68,18 @@ def _reading(policy: Policy, shape: Shape) -> dict[str, Any]:
     return given | found if shape.layout == "long" else given
 
 
-def _mine(census: Census, threshold: Threshold, limit: int) -> Lattice:
-    min_count = threshold.count(census.transaction_count)
-    index = build_index(census, min_count)
+def _mine(counts: TableCounts, threshold: Threshold, limit: int) -> Lattice:
+    min_count = threshold.count(counts.transaction_count)
+    index = build_index(counts, min_count)
     try:
         return mine_itemsets(index, min_count, limit)
     finally:
         index.drop()
 
 
-def _choose(census: Census, policy: Policy) -> tuple[Threshold, Lattice]:
+def _choose(counts: TableCounts, policy: Policy) -> tuple[Threshold, Lattice]:
     """The highest round share at which enough itemsets are frequent, short of one so low that it shows chance."""
-    total, item_rows = census.transaction_count, census.item_rows["row_count"].to_numpy()
+    total, item_rows = counts.transaction_count, counts.item_rows["row_count"].to_numpy()
     least_count = min(10, max(2, total // 10))
     *higher, lowest = [rung for rung in _LADDER if rung.count(total) >= least_count] or _LADDER[:1]
     promising = [rung for rung in higher if (item_rows >= rung.count(total)).sum() >= _FEWEST_ITEMS]
@@ -87,7 +87,7 @@ def _choose(census: Census, policy: Policy) -> tuple[Threshold, Lattice]:
     for rung in (*promising, lowest):
         limit = min(_TOO_MANY, policy.limits.max_itemsets) if chosen else policy.limits.max_itemsets
         try:
-            chosen = rung, _mine(census, rung, limit)
+            chosen = rung, _mine(counts, rung, limit)
         except TooManyItemsetsError:
             if chosen is None:
                 raise

@@ -7,30 +7,30 @@ from typing import Any
 
 import pyarrow as pa
 
-from pysan.api.common import PolicyFile, census_of_source, require_goal
+from pysan.api.common import PolicyFile, count_source, require_goal
 from pysan.api.steps import conclude, draft_release, edit_and_judge, publish_if_met, read_goal, remedy_for
+from pysan.editing.pseudonyms import read_key
 from pysan.engines.connect import engine_name
 from pysan.errors import InputError
 from pysan.feedback import keep_journal, notice, stage
 from pysan.methods.admission import admit
+from pysan.mining.source_stats import collect_stats
+from pysan.plans.fingerprint import fingerprint
+from pysan.plans.plan_file import Planned, frozen_settings, parse_plan, plan_text
+from pysan.plans.script import PSQL_OPENING, write_script
+from pysan.plans.script_spec import NO_SCRIPT, can_script, note_script_spec
 from pysan.policy.fields import path
-from pysan.policy.policy import SETTINGS, Policy, flag, gather
+from pysan.policy.policy import SETTINGS, Policy, flag, load_policy
 from pysan.policy.settings import Limits, Reading, Reporting, Targets
 from pysan.policy.text_files import read_text
-from pysan.release.export import SUFFIXES
-from pysan.release.fingerprint import fingerprint
-from pysan.release.outputs import check_output, write_private
-from pysan.release.plan_file import Planned, frozen_settings, parse_plan, plan_text
-from pysan.release.pseudonyms import read_key
-from pysan.release.publishing import check_targets, source_files
-from pysan.release.recipe import NO_SCRIPT, can_script, note_recipe
-from pysan.release.script import PSQL_OPENING, write_script
-from pysan.release.series import read_series
-from pysan.release.survey import take_survey
+from pysan.publishing.atomic_files import check_output, write_private
+from pysan.publishing.export import SUFFIXES
+from pysan.publishing.publish import check_targets, source_files
 from pysan.report.files import check_report_files
 from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
 from pysan.sources.read import has_tables, open_baskets
+from pysan.verification.previous_releases import read_previous
 
 File = str | PathLike[str]
 
@@ -63,7 +63,7 @@ class Plan:
     @classmethod
     def load(cls, file: File, *, max_plan_size: int | str | None = None) -> "Plan":
         """Read a plan file of at most `max_plan_size` MB."""
-        limit = gather(None, {"max_plan_size": max_plan_size}).limits.max_plan_size
+        limit = load_policy(None, {"max_plan_size": max_plan_size}).limits.max_plan_size
         return cls(parse_plan(read_text(path(file), "plan file", limit, "--max-plan-size"), str(file)), file=file)
 
     def save(self, file: File, *, overwrite: bool = False) -> None:
@@ -77,9 +77,9 @@ class Plan:
         It makes the table `into`, or else the one given to `plan`, or else the source's name with `_public` added.
         """
         planned = self._planned
-        if planned.recipe is None:
+        if planned.script_spec is None:
             raise InputError(NO_SCRIPT)
-        return write_script(planned.recipe, planned.fingerprint, planned.edits, into)
+        return write_script(planned.script_spec, planned.fingerprint, planned.edits, into)
 
     def apply(self, source: object, **settings: Any) -> Report:
         """Edit a copy of `source`, verify it as `sanitize` does, and publish it to `out`, `into` or both.
@@ -96,12 +96,12 @@ class Plan:
                         f"The source has changed since the plan was made: its fingerprint is {found}, not "
                         f"{planned.fingerprint}. Nothing was published. Make a new plan."
                     )
-            census = census_of_source(baskets)
-            series = read_series(source, census, rules)
-            survey = take_survey(census, read_goal(census, rules), rules)
-            survey.index.drop()
-            census.drop()
-            release, verdict = edit_and_judge(baskets, planned.edits, survey, series)
+            counts = count_source(baskets)
+            previous = read_previous(source, counts, rules)
+            stats = collect_stats(counts, read_goal(counts, rules), rules)
+            stats.index.drop()
+            counts.drop()
+            release, verdict = edit_and_judge(planned.edits, stats, previous)
             publish_if_met(release, verdict)
             report = build_report("apply", verdict, journal, dict(planned.claims))
         return conclude(report, rules, "Nothing was published. Make a new plan.")
@@ -116,7 +116,7 @@ class Plan:
         if not replaced & self._planned.settings.keys() or (not replaced & given.keys() and has_tables(source)):
             replaced = set()
         stored = {name: value for name, value in self._planned.settings.items() if name not in replaced}
-        rules = gather(None, stored | given)
+        rules = load_policy(None, stored | given)
         previous = rules.hiding.previous
         if any(release is None for release in previous) or len(previous) < len(stored.get("previous", ())):
             raise InputError(
@@ -133,9 +133,9 @@ def plan(
 
     `out` is a file for the plan, and `sql` one for its script, which makes the table `into`.
     """
-    rules = gather(policy, settings)
+    rules = load_policy(policy, settings)
     require_goal(rules)
-    read_key(rules.form)
+    read_key(rules.release_columns)
     targets, files = rules.targets, {"--out": out, "--sql": sql}
     # A policy file's `out` is its release, which is not written here.
     taken = [*source_files(source, rules), *rules.inputs, targets.out]
@@ -156,13 +156,15 @@ def plan(
             raise InputError(NO_SCRIPT)
         with stage("read"):
             found = fingerprint(baskets)
-        survey, series, draft = draft_release(source, baskets, rules, method)
-        release, verdict = edit_and_judge(baskets, draft.edits, survey, series)
-        recipe = note_recipe(baskets, release, verdict, survey.supports, series.keys) if can_script(baskets) else None
+        stats, previous, draft = draft_release(source, baskets, rules, method)
+        release, verdict = edit_and_judge(draft.edits, stats, previous)
+        script_spec = (
+            note_script_spec(baskets, release, verdict, stats.supports, previous.keys) if can_script(baskets) else None
+        )
         claims = method_claims(method.name, draft.outcome)
         report = build_report("plan", verdict, journal, claims)
     conclude(report, rules, "No plan was written. " + remedy_for(rules))
-    made = Plan(Planned(frozen_settings(rules, survey.goal), found, claims, recipe, draft.edits), report)
+    made = Plan(Planned(frozen_settings(rules, stats.goal), found, claims, script_spec, draft.edits), report)
     if sql is not None:
         opening = PSQL_OPENING if engine_name(source) == "postgres" else ""
         write_private(path(sql), opening + made.sql(), overwrite=targets.overwrite)

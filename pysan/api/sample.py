@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pysan.errors import InputError
-from pysan.release.outputs import pending_file
+from pysan.publishing.atomic_files import pending_file
 
 _STAPLES = {
     "milk": 0.30, "bread": 0.28, "bananas": 0.20, "eggs": 0.16, "coffee": 0.12, "apples": 0.12, "butter": 0.10,

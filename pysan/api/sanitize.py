@@ -13,8 +13,8 @@ from pysan.api.steps import (
 )
 from pysan.feedback import keep_journal
 from pysan.methods.admission import admit
-from pysan.policy.policy import gather
-from pysan.release.publishing import check_targets, source_files
+from pysan.policy.policy import load_policy
+from pysan.publishing.publish import check_targets, source_files
 from pysan.report.files import check_report_files
 from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
@@ -27,15 +27,15 @@ def sanitize(source: object, *, policy: PolicyFile = None, **settings: Any) -> R
     Each setting is a command-line flag with underscores. Raises PolicyNotMetError, having published nothing,
     if the edited copy fails verification.
     """
-    rules = gather(policy, settings)
+    rules = load_policy(policy, settings)
     require_goal(rules)
     check_targets(source, rules)
     check_report_files(rules, source_files(source, rules))
     with keep_journal() as journal, ExitStack() as stack:
         method = admit(rules)
         baskets = stack.enter_context(open_baskets(source, rules))
-        survey, series, draft = draft_release(source, baskets, rules, method)
-        release, verdict = edit_and_judge(baskets, draft.edits, survey, series)
+        stats, previous, draft = draft_release(source, baskets, rules, method)
+        release, verdict = edit_and_judge(draft.edits, stats, previous)
         publish_if_met(release, verdict)
         report = build_report("sanitize", verdict, journal, method_claims(method.name, draft.outcome))
     return conclude(report, rules, f"Nothing was published. {remedy_for(rules)}")

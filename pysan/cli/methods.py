@@ -29,9 +29,9 @@ def _facts(method: Method) -> dict[str, Any]:
         "summary": method.summary,
         "accepts": list(method.accepts),
         "single_left": method.single_left,
-        "does": list(method.does),
+        "does": list(method.edit_kinds),
         "can_fail": method.can_fail,
-        "heeds": list(method.heeds),
+        "heeds": list(method.settings_used),
         "authors": method.paper.authors,
         "paper": method.paper.title,
     }
@@ -55,10 +55,10 @@ def _accepts(method: Method) -> str:
 
 
 def _does(method: Method) -> str:
-    does = ", ".join(f"{verb}s" for verb in method.does)
-    if "allow_inserts" in method.heeds:
-        does += "; inserts with --allow-inserts"
-    return does + ("; can fail" if method.can_fail else "")
+    edit_kinds = ", ".join(f"{verb}s" for verb in method.edit_kinds)
+    if "allow_inserts" in method.settings_used:
+        edit_kinds += "; inserts with --allow-inserts"
+    return edit_kinds + ("; can fail" if method.can_fail else "")
 
 
 def _listing() -> str:
@@ -72,8 +72,8 @@ def _description(method: Method, options: list[dict[str, Any]]) -> str:
     facts = [("Hides", _accepts(method)), ("Edits", _does(method))]
     if method.paper.title:
         facts.append(("Paper", f"{method.paper.authors}: {method.paper.title}"))
-    if method.heeds:
-        facts.append(("Steered by", ", ".join(map(flag, method.heeds))))
+    if method.settings_used:
+        facts.append(("Steered by", ", ".join(map(flag, method.settings_used))))
     lines = [f"{method.name}: {method.summary}", "", *table(facts, left=(0, 1)), ""]
     lines.append("Options, each given as --option NAME=VALUE:" if options else "It has no options of its own.")
     for option in options:

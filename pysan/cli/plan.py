@@ -6,7 +6,10 @@ import pysan
 from pysan.cli.options import Flag, given, settings
 from pysan.cli.results import show_report
 from pysan.errors import InputError
-from pysan.policy.settings import Form, Hiding, Limits, Mining, Reading, Reporting, Search
+from pysan.policy.editing import Editing
+from pysan.policy.protection import Protection
+from pysan.policy.settings import Hiding, Limits, Mining, Reading, ReleaseColumns, Reporting, Search
+from pysan.policy.viewing import Viewing
 
 _OUTPUTS: dict[str, Any] = {"cls": Flag, "heading": "Where the plan goes"}
 
@@ -17,7 +20,7 @@ _OUTPUTS: dict[str, Any] = {"cls": Flag, "heading": "Where the plan goes"}
 @click.option("--sql", metavar="FILE", help="A file for a SQL script that needs no Python.", **_OUTPUTS)
 @click.option("--into", metavar="TABLE", help="The table that the script makes. Default: SOURCE_public.", **_OUTPUTS)
 @click.option("--overwrite", is_flag=True, help="Replace these files; let the script replace --into.", **_OUTPUTS)
-@settings(Hiding, Mining, Reporting, Reading, Form, Search, Limits)
+@settings(Hiding, Mining, Protection, Editing, Viewing, Reporting, Reading, ReleaseColumns, Search, Limits)
 def command(source: str, **options: Any) -> None:
     """Choose and verify the edits for SOURCE, and save them for review."""
     if options["out"] is None and options["sql"] is None:

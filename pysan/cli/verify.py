@@ -5,14 +5,28 @@ import click
 import pysan
 from pysan.cli.options import given, settings
 from pysan.cli.results import show_report
-from pysan.policy.settings import Form, Hiding, Limits, Mining, Reading, Reporting
+from pysan.policy.editing import Editing
+from pysan.policy.protection import Protection
+from pysan.policy.settings import Hiding, Limits, Mining, Reading, ReleaseColumns, Reporting
+from pysan.policy.viewing import Viewing
 
 
 @click.command("verify")
 @click.argument("release")
 @click.option("--original", metavar="SOURCE", help="The table before it was edited, to measure the side effects.")
 @click.option("--original-table", metavar="NAME", help="The original's table, where --table names the release.")
-@settings(Hiding, Mining, Reporting, Reading, Form, Limits, without=("keep", "keep_all"))
+@settings(
+    Hiding,
+    Mining,
+    Protection,
+    Editing,
+    Viewing,
+    Reporting,
+    Reading,
+    ReleaseColumns,
+    Limits,
+    without=("keep", "keep_all"),
+)
 def command(release: str, **options: Any) -> None:
     """Check that no pattern can be mined from RELEASE."""
     from pysan.api.common import not_met

@@ -3,7 +3,8 @@
 import secrets
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -68,6 +69,19 @@ class Engine(ABC):
         purpose = query.meta.get("name", "rows").rpartition("/")[2] if query else "loaded"
         return f"{self._prefix}_{self._made}_{purpose}"
 
+    @contextmanager
+    def scratch(self) -> Iterator["Scratch"]:
+        """Work tables that are freed when the block ends."""
+        tables = Scratch(self)
+        try:
+            yield tables
+        except BaseException:
+            # A failed statement may have aborted the transaction. Closing the engine then frees the tables.
+            with suppress(PysanError):
+                tables.free()
+            raise
+        tables.free()
+
     def one_row(self, query: exp.Expr) -> tuple[Any, ...]:
         return tuple(values[0].as_py() for values in self.fetch(query).columns)
 
@@ -80,9 +94,9 @@ class Engine(ABC):
 
     def edit(self, rows: exp.Table, deletions: exp.Table, insertions: exp.Table | None) -> exp.Table:
         """Apply edits to a work table, and return the table that holds the result. `rows` is used up."""
-        self.run(statement("release/delete_pairs", staged=rows, deletions=deletions))
+        self.run(statement("editing/delete_pairs", staged=rows, deletions=deletions))
         if insertions is not None:
-            self.run(statement("release/insert_pairs", staged=rows, insertions=insertions))
+            self.run(statement("editing/insert_pairs", staged=rows, insertions=insertions))
         return rows
 
     def target(self, name: str) -> exp.Table:
@@ -143,3 +157,27 @@ class Engine(ABC):
     @abstractmethod
     def close(self) -> None:
         """Remove the work tables. A caller's connection stays open."""
+
+
+class Scratch:
+    """The work tables of one `with engine.scratch()` block."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._tables: list[exp.Table] = []
+
+    def create(self, query: exp.Expr) -> exp.Table:
+        return self.adopt(self._engine.create(query))
+
+    def load(self, data: pa.Table | pa.RecordBatchReader) -> exp.Table:
+        return self.adopt(self._engine.load(data))
+
+    def adopt(self, table: exp.Table) -> exp.Table:
+        """Free a table that was made elsewhere with the others."""
+        self._tables.append(table)
+        return table
+
+    def free(self) -> None:
+        tables, self._tables = self._tables, []
+        if tables:
+            self._engine.drop(*tables)

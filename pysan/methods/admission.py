@@ -30,30 +30,30 @@ def admit(policy: Policy) -> Method:
     method = find_method(policy.search.method)
     read_options(policy.search, options_of(method))
     check_policy(method, policy)
-    note_unheeded([method], policy)
+    note_unused_settings([method], policy)
     return method
 
 
 def check_policy(method: Method, policy: Policy) -> None:
     if hasattr(method.module, "check"):
         method.module.check(policy)
-    if "append" in method.does and policy.form.tids is None:
+    if "append" in method.edit_kinds and policy.release_columns.tids is None:
         raise InputError(
             f"{method.name} appends transactions, and new ids give them away. "
             "Give --tids pseudonyms to mix them in, or --tids keep to accept that."
         )
-    if policy.search.solver != "highs" and "solver" in method.heeds:
+    if policy.search.solver != "highs" and "solver" in method.settings_used:
         from pysan.solving.solvers import require_solver
 
         require_solver(policy.search.solver)
 
 
-def note_unheeded(methods: Collection[Method], policy: Policy) -> None:
+def note_unused_settings(methods: Collection[Method], policy: Policy) -> None:
     """Say which of the given settings none of these methods will read."""
     given, defaults = ({**vars(rules.hiding), **vars(rules.search)} for rules in (policy, Policy()))
     for name, consequence in _OPTIONAL.items():
-        if given[name] != defaults[name] and not any(name in method.heeds for method in methods):
-            heeding = ", ".join(other.name for other in METHODS.values() if name in other.heeds)
+        if given[name] != defaults[name] and not any(name in method.settings_used for method in methods):
+            heeding = ", ".join(other.name for other in METHODS.values() if name in other.settings_used)
             ignoring = ", ".join(method.name for method in methods)
             notice(f"{flag(name)} steers {heeding}, but not {ignoring}. {consequence}")
 

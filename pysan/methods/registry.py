@@ -23,10 +23,10 @@ class Method:
     name: str
     module_name: str
     accepts: tuple[str, ...]
-    does: tuple[str, ...]  # to the data, with default flags
+    edit_kinds: tuple[str, ...]  # to the data, with default flags
     paper: papers.Paper
     summary: str
-    heeds: tuple[str, ...] = ()  # which it reads of the settings that only some methods read
+    settings_used: tuple[str, ...] = ()  # which it reads of the settings that only some methods read
     can_fail: bool = False  # it may leave a secret exposed although other edits would hide it
     single_left: bool = False  # it takes only rules with one item on the left
     holds_borders: bool = False  # it is given the revised borders, and its edits are checked against them
@@ -46,32 +46,32 @@ METHODS = {
         Method(
             "min-loss", "min_loss.method", BOTH, DELETE, papers.OURS,
             "The default. Searches for the edits that lose fewest innocent patterns.",
-            heeds=(*_PROGRAM, "effort", "weights", "must_keep", "max_deletions", "allow_inserts"),
+            settings_used=(*_PROGRAM, "effort", "weights", "must_keep", "max_deletions", "allow_inserts"),
         ),
         Method(
             "coefficient", "covering.coefficient", ITEMSETS, DELETE, papers.COEFFICIENT,
             "An integer program picks the transactions where sanitizing touches fewest innocent itemsets.",
-            heeds=(*_PROGRAM, "weights"),
+            settings_used=(*_PROGRAM, "weights"),
         ),
         Method(
             "max-accuracy", "covering.max_accuracy", ITEMSETS, DELETE, papers.ACCURACY,
             "An integer program changes as few transactions as possible.",
-            heeds=_PROGRAM,
+            settings_used=_PROGRAM,
         ),
         Method(
             "inline", "exact.inline", ITEMSETS, DELETE, papers.EXACT_BORDERS,
             "An integer program deletes as few items as keep the revised border frequent.",
-            heeds=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
+            settings_used=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
         ),
         Method(
             "hybrid", "exact.hybrid", ITEMSETS, APPEND, papers.EXACT_BORDERS,
             "Appends transactions until the secrets fall under a threshold that is a share.",
-            heeds=_BORDER_PROGRAM, holds_borders=True,
+            settings_used=_BORDER_PROGRAM, holds_borders=True,
         ),
         Method(
             "two-phase", "exact.two_phase", ITEMSETS, EDIT, papers.EXACT_BORDERS,
             "Runs inline, then inserts items to bring back the itemsets that it lost.",
-            heeds=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
+            settings_used=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
         ),
         Method(
             "round-robin", "victims.round_robin", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
@@ -117,7 +117,7 @@ METHODS = {
         Method(
             "genetic", "rules.genetic", RULES, EDIT, papers.GENETIC,
             "Breeds releases under one of four fitness strategies, and repairs the best if it must.",
-            heeds=("effort",),
+            settings_used=("effort",),
         ),
         Method(
             "increase-lhs", "rules.increase_lhs", RULES, INSERT, papers.RULE_HIDING,

@@ -32,7 +32,7 @@ def positive_border(engine: Engine, lattice: Lattice, members: Flags) -> Flags:
 def infrequent_items(index: Index, min_count: int) -> pa.Table:
     """The negative border's single items, as (label, support)."""
     return index.engine.fetch(
-        statement("mining/negative_border_items", staged=index.census.baskets.rows, min_count=min_count)
+        statement("mining/negative_border_items", staged=index.counts.baskets.rows, min_count=min_count)
     )
 
 
@@ -86,7 +86,7 @@ def support_gains(engine: Engine, itemsets: Sequence[Itemset], before: Ragged, a
     columns = np.array(rows, dtype=np.int32).reshape(-1, 3).T.copy()
     pattern_items = engine.load(pa.table(dict(zip(("id", "item", "item_count"), columns, strict=True))))
     place = np.arange(2 * len(copies), dtype=np.int32)
-    txn = place + place // 63  # a word holds 63 transactions, as in the census
+    txn = place + place // 63  # a word holds 63 transactions, as in the TableCounts
     holder = np.append(before.row_of_value, after.row_of_value + len(copies))
     pairs = engine.load(pa.table({"txn": txn[holder], "item": np.append(before.values, after.values)}))
     transactions = engine.load(pa.table({"txn": txn, "copies": np.append(-copies, copies)}))

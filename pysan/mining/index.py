@@ -18,7 +18,7 @@ from pysan.sources.baskets import Baskets
 
 
 @dataclass(frozen=True)
-class Census:
+class TableCounts:
     """A table's items and transactions, before any threshold is chosen."""
 
     baskets: Baskets
@@ -46,14 +46,14 @@ class Shard:
 
 @dataclass(frozen=True)
 class Index:
-    census: Census
+    counts: TableCounts
     labels: tuple[str, ...]  # by item number
     shards: tuple[Shard, ...]
     item_support: Ints
 
     @property
     def engine(self) -> Engine:
-        return self.census.baskets.engine
+        return self.counts.baskets.engine
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -69,14 +69,14 @@ class Index:
         self.engine.drop(*(table for shard in self.shards for table in (shard.pairs, shard.words)))
 
 
-def take_census(baskets: Baskets) -> Census:
+def count_table(baskets: Baskets) -> TableCounts:
     engine = baskets.engine
     items = engine.create(statement("mining/count_items", staged=baskets.rows))
     transactions = engine.create(
         statement("mining/number_transactions", staged=baskets.rows, tid_order=_tid_order(baskets))
     )
     item_rows = engine.fetch(exp.select("label", "row_count").from_(items))
-    return Census(baskets, items, item_rows, transactions, engine.count(transactions))
+    return TableCounts(baskets, items, item_rows, transactions, engine.count(transactions))
 
 
 def _tid_order(baskets: Baskets) -> list[exp.Expr]:
@@ -88,30 +88,30 @@ def _tid_order(baskets: Baskets) -> list[exp.Expr]:
     return [exp.Length(this=label.copy()), label]
 
 
-def build_index(census: Census, min_count: int, named: Iterable[str] = (), numbered: Sequence[str] = ()) -> Index:
+def build_index(counts: TableCounts, min_count: int, named: Iterable[str] = (), numbered: Sequence[str] = ()) -> Index:
     """Index the items that may be frequent and those named. Items in `numbered` keep their places in it."""
-    engine, staged = census.baskets.engine, census.baskets.rows
-    common = census.item_rows.filter(pc.greater_equal(census.item_rows["row_count"], min_count))
+    engine, staged = counts.baskets.engine, counts.baskets.rows
+    common = counts.item_rows.filter(pc.greater_equal(counts.item_rows["row_count"], min_count))
     labels = (*numbered, *sorted({*common["label"].to_pylist(), *named}.difference(numbered), key=label_order))
     numbers = engine.load(
         pa.table({"id": np.arange(len(labels), dtype=np.int32), "label": pa.array(labels, pa.string())})
     )
-    numbered_items = engine.create(statement("mining/number_items", items=census.items, numbers=numbers))
+    numbered_items = engine.create(statement("mining/number_items", items=counts.items, numbers=numbers))
     pairs = statement(
-        "mining/number_pairs", staged=staged, numbered_items=numbered_items, transactions=census.transactions
+        "mining/number_pairs", staged=staged, numbered_items=numbered_items, transactions=counts.transactions
     )
     scratch = [numbers, numbered_items]
     shard_count = -(-(pc.sum(common["row_count"]).as_py() or 1) // engine.shard_rows) if engine.shard_rows else 1
     if shard_count > 1:
         pairs = engine.create(pairs)
         scratch.append(pairs)
-    span = 64 * (census.transaction_count // 63 // shard_count + 1)
+    span = 64 * (counts.transaction_count // 63 // shard_count + 1)
     shards = []
     for first in range(0, span * shard_count, span):
         distinct = engine.create(statement("mining/distinct_pairs", pairs=pairs, first=first, beyond=first + span))
         shards.append(Shard(distinct, engine.create(statement("mining/inverted_index", pairs=distinct))))
     engine.drop(*scratch)
-    return Index(census, labels, tuple(shards), sum_supports(engine, [shard.words for shard in shards], len(labels)))
+    return Index(counts, labels, tuple(shards), sum_supports(engine, [shard.words for shard in shards], len(labels)))
 
 
 def sum_supports(engine: Engine, words: Iterable[exp.Expr], count: int) -> Ints:

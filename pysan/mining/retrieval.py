@@ -14,7 +14,7 @@ from pysan.problem.arrays import Ints, Itemset, Ragged
 
 @dataclass(frozen=True, eq=False)
 class Retrieved:
-    txns: Ints  # each row's number in the census, rising
+    txns: Ints  # each row's number in the TableCounts, rising
     transactions: Ragged
     lengths: Ints
 
@@ -28,15 +28,15 @@ def count_patterns(index: Index, patterns: Sequence[Itemset]) -> Ints:
 
 def retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
     """The transactions that support any of the patterns, or all of them, cut down to the indexed items."""
-    engine, census = index.engine, index.census
+    engine, counts = index.engine, index.counts
     if patterns is None:
-        chosen = engine.create(select_from(census.transactions))
+        chosen = engine.create(select_from(counts.transactions))
     else:
         pattern_items = _load(index, patterns)
         words = union_all(_pattern_words(index, pattern_items))
-        chosen = engine.create(statement("mining/matching_transactions", transactions=census.transactions, words=words))
+        chosen = engine.create(statement("mining/matching_transactions", transactions=counts.transactions, words=words))
         engine.drop(pattern_items)
-    counted = engine.fetch(statement("mining/retrieve_lengths", staged=census.baskets.rows, chosen=chosen)).sort_by(
+    counted = engine.fetch(statement("mining/retrieve_lengths", staged=counts.baskets.rows, chosen=chosen)).sort_by(
         "txn"
     )
     txns = counted["txn"].to_numpy()

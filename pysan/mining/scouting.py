@@ -31,7 +31,7 @@ def least_itemsets(index: Index, min_count: int, enough: int, rows: int) -> floa
     occurrences: exp.Expr = select_from(pairs, exp.convert(0).as_("id"), exp.column("txn"), exp.column("item"))
     made: list[exp.Table] = []
     # Of each itemset in `occurrences`, at first the empty one: its support, and how many itemsets it stands for.
-    support, copies, total = np.array([index.census.transaction_count]), np.ones(1), 0.0
+    support, copies, total = np.array([index.counts.transaction_count]), np.ones(1), 0.0
     for _ in range(_STEPS):
         counted = engine.fetch(statement("mining/scout_counts", occurrences=occurrences, min_count=min_count))
         parent, item, count = (values.to_numpy().astype(np.int64) for values in counted.columns)

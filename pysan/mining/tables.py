@@ -15,7 +15,7 @@ from pysan.problem.rules import Rules
 class Tables:
     def __init__(self, index: Index, lattice: Lattice) -> None:
         self._index, self._lattice = index, lattice
-        self._items = index.engine.fetch(exp.select("item", "label").from_(index.census.items))
+        self._items = index.engine.fetch(exp.select("item", "label").from_(index.counts.items))
         self._by_number = self._typed(pa.array(index.labels, pa.string()))
 
     def itemsets(self) -> pa.Table:
@@ -54,7 +54,7 @@ class Tables:
             consequent[longer] = lattice.child(consequent[longer], right.values[right.starts[:-1][longer] + place])
         support = lattice.support[rules.itemset]
         confidence = support / lattice.support[rules.antecedent]
-        lift = confidence * self._index.census.transaction_count / lattice.support[consequent]
+        lift = confidence * self._index.counts.transaction_count / lattice.support[consequent]
         return pa.table(
             {
                 "antecedent": self._lists(left),

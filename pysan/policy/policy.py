@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from pysan.errors import InputError, did_you_mean
+from pysan.policy.editing import Editing
 from pysan.policy.fields import declaration, path
 from pysan.policy.hide_file import read_hide_file
 from pysan.policy.policy_file import Entries, parse_policy_file
-from pysan.policy.settings import Form, Hiding, Limits, Mining, Reading, Reporting, Search, Targets
+from pysan.policy.protection import Protection
+from pysan.policy.settings import Hiding, Limits, Mining, Reading, ReleaseColumns, Reporting, Search, Targets
 from pysan.policy.text_files import read_text
 from pysan.policy.thresholds import Threshold
+from pysan.policy.viewing import Viewing
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,13 @@ class Policy:
     mining: Mining = field(default_factory=Mining)
     hiding: Hiding = field(default_factory=Hiding)
     search: Search = field(default_factory=Search)
-    form: Form = field(default_factory=Form)
+    release_columns: ReleaseColumns = field(default_factory=ReleaseColumns)
     targets: Targets = field(default_factory=Targets)
     reporting: Reporting = field(default_factory=Reporting)
     limits: Limits = field(default_factory=Limits)
+    editing: Editing = field(default_factory=Editing)
+    viewing: Viewing = field(default_factory=Viewing)
+    protection: Protection = field(default_factory=Protection)
     inputs: tuple[Path, ...] = ()  # the files that the settings came from, which no output may replace
 
     @property
@@ -39,7 +45,7 @@ SETTINGS = {member.name: declaration(member) for group in GROUPS.values() for me
 _PATTERN_FILES = ("hide", "must_keep")
 
 
-def gather(policy_file: str | PathLike[str] | None, given: Mapping[str, Any]) -> Policy:
+def load_policy(policy_file: str | PathLike[str] | None, given: Mapping[str, Any]) -> Policy:
     """The file's settings, overridden by those given. A value of None counts as not given."""
     for name in given:
         if name not in SETTINGS:

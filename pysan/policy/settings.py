@@ -108,6 +108,7 @@ class Hiding:
     must_keep: tuple[Written, ...] = setting(
         parse_patterns, None, "Itemsets that must stay frequent.", default=(), has_flag=False, is_path=True
     )
+    strict: bool = switch("Treat any warning as a failure: status 1, and nothing is published.")
     max_pattern_length: int = setting(whole(1), "N", "Items in one pattern. Default: 100.", default=100)
 
 
@@ -133,7 +134,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Form:
+class ReleaseColumns:
     """What the release holds"""
 
     keep: tuple[str, ...] = setting(names, "COL[,COL]", "Further columns to release.", default=())

@@ -65,7 +65,7 @@ class Problem:
     frequent: Lattice
     rules: Rules | None  # those mined from the source, given a confidence
     transactions: Ragged
-    txns: Ints  # each row's number in the census
+    txns: Ints  # each row's number in the TableCounts
     lengths: Ints  # of each transaction before it was cut down
     item_support: Ints
     transaction_count: int  # N

@@ -8,7 +8,7 @@ from pathlib import Path
 from pysan.errors import InputError
 from pysan.feedback import stage
 from pysan.policy.policy import Policy
-from pysan.release.outputs import check_output, write_private
+from pysan.publishing.atomic_files import check_output, write_private
 from pysan.report.report import Report
 
 _OPENING = re.compile(

@@ -10,9 +10,10 @@ from pysan.policy.patterns import Pattern, label_order
 from pysan.problem.edits import Outcome
 from pysan.problem.lattice import Lattice
 from pysan.problem.rules import Rules
-from pysan.release.recount import Standing, standings
-from pysan.release.verdict import SideEffects, Verdict
 from pysan.report.report import Report
+from pysan.verification.recount import SecretStatus, secret_statuses
+from pysan.verification.side_effects import SideEffects
+from pysan.verification.verdict import Verdict
 
 _RULES_LISTED = 50_000
 _NEED_ORIGINAL = (
@@ -25,23 +26,28 @@ def build_report(command: str, verdict: Verdict, journal: Journal, claims: dict[
     """`claims` is what `method_claims` gives, where a method ran."""
     policy, effects, after = verdict.policy, verdict.side_effects, verdict.counted.transaction_count
     confidence = policy.mining.min_confidence
-    before = _standings_before(effects) if effects else [None] * len(verdict.standings)
+    before = _statuses_before(effects) if effects else [None] * len(verdict.statuses)
     figures = {
         "command": command,
         "passed": not verdict.faults,
         "faults": verdict.faults,
-        "exposed": sum(standing.exposed for standing in verdict.standings),
+        "exposed": sum(status.exposed for status in verdict.statuses),
         **(_side_effects(verdict, effects) if effects else dict.fromkeys(_NEED_ORIGINAL)),
         **(claims or {}),
         **({"published": _published(verdict)} if command in ("sanitize", "apply") else {}),
         "min_support": str(policy.min_support),
         "min_confidence": None if confidence is None else float(confidence),
-        "transactions": [effects.survey.census.transaction_count if effects else None, after],
-        "min_count": [effects.survey.min_count if effects else None, policy.min_support.count(after)],
-        "patterns": [_pattern(was, now) for was, now in zip(before, verdict.standings, strict=True)],
+        "transactions": [effects.stats.counts.transaction_count if effects else None, after],
+        "min_count": [effects.stats.min_count if effects else None, policy.min_support.count(after)],
+        "patterns": [_pattern(was, now) for was, now in zip(before, verdict.statuses, strict=True)],
         "disclosure": [
             {**vars(point), "share": _share(point.sensitive, point.new_itemsets)} for point in verdict.disclosure
         ],
+        "checks": [
+            {"check": name, "status": finding.status.value, "reason": finding.reason}
+            for name, finding in verdict.findings.items()
+        ],
+        **{key: value for finding in verdict.findings.values() for key, value in finding.figures.items()},
         "notices": journal.notices,
         "warnings": journal.warnings,
         "seconds": {name: round(seconds, 3) for name, seconds in journal.seconds.items()},
@@ -66,9 +72,9 @@ def _published(verdict: Verdict) -> dict[str, str] | None:
     return None if verdict.faults else {kind: str(name) for kind, name in named.items() if name is not None}
 
 
-def _standings_before(effects: SideEffects) -> list[Standing]:
-    survey = effects.survey
-    return standings(survey.supports, survey.census.transaction_count, survey.goal, survey.policy, survey.supports)
+def _statuses_before(effects: SideEffects) -> list[SecretStatus]:
+    stats = effects.stats
+    return secret_statuses(stats.supports, stats.counts.transaction_count, stats.goal, stats.policy, stats.supports)
 
 
 def _side_effects(verdict: Verdict, effects: SideEffects) -> dict[str, Any]:
@@ -77,8 +83,8 @@ def _side_effects(verdict: Verdict, effects: SideEffects) -> dict[str, Any]:
     pairs_before = effects.pairs_after + differences.deleted - differences.inserted
     # Where a rule is a secret, the papers measure misses and artifacts in rules.
     by_rules = rules if any(pattern.is_rule for pattern in verdict.goal.secrets) else None
-    exposed = sum(standing.exposed for standing in verdict.standings)
-    exposed_before = sum(standing.exposed for standing in _standings_before(effects))
+    exposed = sum(status.exposed for status in verdict.statuses)
+    exposed_before = sum(status.exposed for status in _statuses_before(effects))
     return {
         "to_keep": to_keep,
         "lost": lost,
@@ -94,12 +100,12 @@ def _side_effects(verdict: Verdict, effects: SideEffects) -> dict[str, Any]:
         else _share(effects.ghosts, effects.frequent_after),
         # The paper nets insertions against deletions. Its sum is negative where they are more; a distance is not.
         "dissimilarity": _share(abs(differences.deleted - differences.inserted), pairs_before),
-        "accuracy": max(0.0, 1 - _share(differences.changed_transactions, effects.survey.census.transaction_count)),
+        "accuracy": max(0.0, 1 - _share(differences.changed_transactions, effects.stats.counts.transaction_count)),
     }
 
 
 def _listings(effects: SideEffects) -> dict[str, Any]:
-    frequent, by_item = effects.survey.frequent, effects.differences.by_item
+    frequent, by_item = effects.stats.frequent, effects.differences.by_item
     kept = effects.to_keep & ~effects.lost
     pairs = np.unique(frequent.support[kept] << 32 | effects.support_after[kept])
     sample = pairs[np.linspace(0, len(pairs) - 1, min(len(pairs), 2000), dtype=int)]
@@ -138,7 +144,7 @@ def _lost_rules(frequent: Lattice, lost: Rules) -> list[dict[str, Any]]:
     ]
 
 
-def _pattern(before: Standing | None, after: Standing) -> dict[str, Any]:
+def _pattern(before: SecretStatus | None, after: SecretStatus) -> dict[str, Any]:
     return {
         "pattern": str(after.pattern),
         **_sides(after.pattern),
@@ -159,8 +165,8 @@ def _sides(pattern: Pattern) -> dict[str, list[str]]:
     return {"items": list(pattern.items), **(rule if pattern.is_rule else {})}
 
 
-def _confidence(standing: Standing | None) -> float | None:
-    return _share(standing.support, standing.antecedent_support) if standing else None
+def _confidence(status: SecretStatus | None) -> float | None:
+    return _share(status.support, status.antecedent_support) if status else None
 
 
 def _share(part: int, whole: int) -> float:

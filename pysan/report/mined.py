@@ -6,7 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from pysan.policy.patterns import write_items
-from pysan.sources.formulas import guard
+from pysan.sources.formats.formulas import guard
 
 SUFFIXES = (".parquet", ".csv")
 

@@ -8,8 +8,8 @@ from pysan.engines.base import Column
 from pysan.engines.statements import as_text, column, statement
 from pysan.policy.settings import Reading
 from pysan.policy.vocabulary import Kind
-from pysan.sources import clues
-from pysan.sources.columns import Columns
+from pysan.sources.detect import clues
+from pysan.sources.detect.columns import Columns
 
 Sample = Mapping[Column, Sequence[str]]  # the first values of each column, as text
 
@@ -40,7 +40,7 @@ def find_flags(
     keys = [key for key in zip(*(sample[each] for each in tid), strict=True) if any(key)]
     sparse = strict.issuperset(marks) or sum(map(clues.is_absent, cells)) >= 0.15 * len(cells)
     others = len(free) - len(marks) - len(set(tid) & set(free))
-    padded_baskets = clues.series([columns.headings[each] for each in marks]) and not strict.issuperset(marks)
+    padded_baskets = clues.previous([columns.headings[each] for each in marks]) and not strict.issuperset(marks)
     if padded_baskets and not any(value and clues.is_absent(value) for value in cells):
         return None
     return (tid, marks) if sparse and len(set(keys)) == len(keys) and len(marks) > 2 * others else None

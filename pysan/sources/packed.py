@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from pysan.engines.statements import statement
-from pysan.sources.cells import BLANKS
+from pysan.sources.formats.cells import BLANKS
 
 _BRACKETS = r"(?s)^\s*(?:\[(.*)\]|\{(.*)\}|(?:c|set|frozenset)?\(\{?(.*?)\}?\))\s*$"
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""

@@ -15,11 +15,11 @@ from pysan.feedback import notice, stage
 from pysan.policy.fields import path
 from pysan.policy.policy import Policy
 from pysan.sources.baskets import Baskets, Shape, stage_rows
-from pysan.sources.files import read_files
-from pysan.sources.frames import read_frame
-from pysan.sources.layouts import arrange
-from pysan.sources.paths import find_files
-from pysan.sources.source import Desk, Source
+from pysan.sources.detect.layouts import arrange
+from pysan.sources.formats.files import read_files
+from pysan.sources.formats.frames import read_frame
+from pysan.sources.formats.paths import find_files
+from pysan.sources.source import ReadContext, Source
 from pysan.sources.text_values import stage_text, without_apostrophes
 
 
@@ -52,7 +52,7 @@ def read_baskets(engine: Engine, source: object, policy: Policy, like: Shape | N
     if reading.table or reading.query:
         raise InputError("--table and --query read from a database, and this source is not one. Leave them out.")
     with ExitStack() as cleanup:
-        return _stage(engine, read_frame(source, Desk(engine, reading, like, cleanup)), policy, like)[0]
+        return _stage(engine, read_frame(source, ReadContext(engine, reading, like, cleanup)), policy, like)[0]
 
 
 def has_tables(source: object) -> bool:
@@ -65,17 +65,17 @@ def has_tables(source: object) -> bool:
 def stage_files(engine: DuckDBEngine, files: Path, policy: Policy, like: Shape | None = None) -> tuple[Baskets, str]:
     """The staged rows, and how they were read."""
     with ExitStack() as cleanup:
-        source = read_files(files, Desk(engine, policy.reading, like, cleanup))
+        source = read_files(files, ReadContext(engine, policy.reading, like, cleanup))
         try:
             return _stage(engine, source, policy, like)
         except RefusedError:
-            if source.slowly is None:
+            if source.fallback_reader is None:
                 raise
-        return _stage(engine, source.slowly(), policy, like)
+        return _stage(engine, source.fallback_reader(), policy, like)
 
 
 def _stage(engine: Engine, source: Source, policy: Policy, like: Shape | None) -> tuple[Baskets, str]:
-    arranged = arrange(engine, source, policy.reading, policy.form, like)
+    arranged = arrange(engine, source, policy.reading, policy.release_columns, like)
     relation, how = arranged.relation, f"{source.how}: {arranged.layout}"
     if not source.from_text:
         baskets = stage_rows(engine, relation, arranged.shape)

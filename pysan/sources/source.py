@@ -27,11 +27,11 @@ class Source:
     numerals: bool = False  # a cell that can be cast to an integer is that integer's one spelling
     headings: Callable[[], Sequence[str]] | None = None  # column names as written, where DuckDB may have changed them
     lacking: Mapping[str, Path] = field(default_factory=dict)  # columns that some file does not have
-    slowly: Callable[[], "Source"] | None = None  # the same rows by a reader that takes what DuckDB's refuses
+    fallback_reader: Callable[[], "Source"] | None = None  # the same rows by a reader that takes what DuckDB's refuses
 
 
 @dataclass
-class Desk:
+class ReadContext:
     """What a reader works with. Whatever it leaves here goes once the rows are staged."""
 
     engine: DuckDBEngine

@@ -11,7 +11,7 @@ from pysan.engines.statements import as_text, column, select_from, statement
 from pysan.feedback import warn
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Baskets, Shape, stage_rows
-from pysan.sources.formulas import is_formula, unguarded
+from pysan.sources.formats.formulas import is_formula, unguarded
 
 _Conversion = Callable[[str, exp.Expr], exp.Expr]  # from a column of text, and its attempted cast, to the integer
 _NO_TRANSACTION = ("null", "\\n", "na", "n/a", "#n/a", "nan", "none", "total", "totals", "grand total", "sum")

@@ -13,15 +13,15 @@ import pyarrow as pa
 import pytest
 
 import pysan
+from pysan.editing.labels import respell_items
+from pysan.editing.pseudonyms import load_keys
 from pysan.engines.base import Engine
 from pysan.engines.duckdb import DuckDBEngine
 from pysan.engines.statements import FOLDER, select_from, statement
 from pysan.mining import itemsets
-from pysan.policy.policy import gather
+from pysan.plans.fingerprint import fingerprint
+from pysan.policy.policy import load_policy
 from pysan.policy.vocabulary import Kind, Vocabulary
-from pysan.release.fingerprint import fingerprint
-from pysan.release.labels import respell_items
-from pysan.release.pseudonyms import load_keys
 from pysan.sources.read import open_baskets
 from tests.helpers import random_baskets
 
@@ -89,10 +89,12 @@ def append_under_pseudonyms_of_two_columns(source, patch):
 
 
 def fingerprint_check_a_key_and_respell_numbers(source, patch):
-    policy = gather(None, {"table": "sales", "tid": "store", "item": "tid", "keep_all": True, "tids": "pseudonyms"})
+    policy = load_policy(
+        None, {"table": "sales", "tid": "store", "item": "tid", "keep_all": True, "tids": "pseudonyms"}
+    )
     with open_baskets(source, policy) as baskets:
         engine = baskets.engine
-        engine.fetch(statement("release/key_check", derived_keys=load_keys(engine, policy.form)))
+        engine.fetch(statement("plans/key_check", derived_keys=load_keys(engine, policy.release_columns)))
         engine.fetch(respell_items(engine, baskets.labelled(), Vocabulary(["2.5", "5"], Kind.NUMBER)))
         return fingerprint(baskets)
 
@@ -131,7 +133,7 @@ def noting_answers(engine_class):
 
     def noted_edit(engine, rows, deletions, insertions):
         # Spark has statements of its own for these two, so their effect is compared.
-        edits = {"release/delete_pairs": deletions, "release/insert_pairs": insertions}
+        edits = {"editing/delete_pairs": deletions, "editing/insert_pairs": insertions}
         used = [name for name, pairs in edits.items() if pairs and engine.count(pairs)]
         table = edit(engine, rows, deletions, insertions)
         note(engine, used, fetch(engine, select_from(table)))

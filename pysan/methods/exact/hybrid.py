@@ -38,7 +38,7 @@ def check(policy: Policy) -> None:
             )
     if hiding.disclosure is not None:
         raise InputError("hybrid deletes nothing, so it cannot meet --disclosure. Use --method min-loss.")
-    if policy.form.keep or policy.form.keep_all:
+    if policy.release_columns.keep or policy.release_columns.keep_all:
         raise InputError(
             "An appended transaction has no value for a kept column, which would give it away. "
             "Leave out --keep, or use a method that only deletes."

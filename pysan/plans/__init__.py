@@ -1,0 +1,1 @@
+"""The plan file, its fingerprint and its SQL script."""

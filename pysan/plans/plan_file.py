@@ -1,0 +1,221 @@
+"""A plan as JSON."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from pysan.editing.apply import EDITS
+from pysan.engines.base import Column
+from pysan.errors import InputError
+from pysan.plans.script_spec import Limit, ScriptSpec
+from pysan.policy.goal import Goal
+from pysan.policy.patterns import Pattern
+from pysan.policy.policy import Policy, load_policy
+from pysan.policy.thresholds import Threshold
+from pysan.policy.vocabulary import Kind
+from pysan.sources.baskets import Shape
+from pysan.verification.previous_releases import table_named
+
+FORMAT_VERSION = 1
+_FORMAT = "pysan plan"
+_CLAIMS = {"method": str, "status": str, "optimal_for": str | None, "lost_lower_bound": int, "details": dict}
+
+
+@dataclass(frozen=True)
+class Planned:
+    settings: Mapping[str, Any]  # keywords for `gather`, with every pattern matched to the data
+    fingerprint: str
+    claims: Mapping[str, Any]  # the method's part of the report
+    script_spec: ScriptSpec | None  # None where the source has no SQL script
+    edits: pa.Table
+
+
+def frozen_settings(policy: Policy, goal: Goal) -> dict[str, Any]:
+    """The settings that differ from their defaults, apart from where the outputs go."""
+    settings = {
+        member.name: value
+        for group in (
+            policy.reading,
+            policy.mining,
+            policy.hiding,
+            policy.search,
+            policy.release_columns,
+            policy.editing,
+            policy.viewing,
+            policy.protection,
+        )
+        for member in fields(group)
+        if (value := getattr(group, member.name)) != member.default and member.name != "hide_table"
+    }
+    patterns = {
+        "hide": goal.secrets,
+        "must_keep": goal.must_keep,
+        "thresholds": goal.thresholds,
+        "weights": goal.weights,
+    }
+    special = {"option": dict(policy.search.option), "previous": list(map(_anchored, policy.hiding.previous))}
+    return {name: value for name, value in (settings | patterns | special).items() if value not in ((), [], {})}
+
+
+def _anchored(release: object) -> object:
+    """A file by its absolute path, since the plan may be applied from another folder."""
+    if not isinstance(release, str | PathLike) or "://" in str(release):
+        return release
+    return table_named(release) or str(Path(release).absolute())
+
+
+def plan_text(planned: Planned) -> str:
+    """One pattern or edit a line, so that two plans can be compared with diff."""
+    policy = {name: _stored(name, value) for name, value in planned.settings.items()}
+    head = {"format": _FORMAT, "format_version": FORMAT_VERSION, "fingerprint": planned.fingerprint}
+    parts = {
+        **head,
+        "policy": policy,
+        "claims": {**planned.claims, "about": _digest(planned.edits, policy)},
+        "script": planned.script_spec and asdict(planned.script_spec),
+    }
+    parts["edits"] = list(zip(*(values.to_pylist() for values in planned.edits.columns), strict=True))
+    return _laid_out(parts, 0) + "\n"
+
+
+def _digest(edits: pa.Table, policy: dict[str, Any]) -> str:
+    """What a method proved does not hold of a plan that a reviewer has changed."""
+    return hashlib.sha256(_ENCODER.encode([edits.to_pydict(), policy]).encode()).hexdigest()[:16]
+
+
+def _stored(name: str, value: Any) -> Any:
+    if name in ("thresholds", "weights"):
+        return [{**asdict(pattern), "value": amount} for pattern, amount in value.items()]
+    if name == "previous":
+        # A frame has no name to store, and a URL may hold a password.
+        return [str(each) if isinstance(each, str | PathLike) and "://" not in str(each) else None for each in value]
+    return value
+
+
+def _laid_out(value: Any, depth: int) -> str:
+    if isinstance(value, dict) and value and depth < 2:
+        brackets, members = "{}", [f"{json.dumps(key)}: {_laid_out(each, depth + 1)}" for key, each in value.items()]
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], Pattern | dict | tuple):
+        brackets, members = "[]", list(map(_ENCODER.encode, value))
+    else:
+        return _ENCODER.encode(value)
+    indent = "\n" + "  " * depth
+    return brackets[0] + ",".join(f"{indent}  {member}" for member in members) + indent + brackets[1]
+
+
+def _plain(value: object) -> object:
+    match value:
+        case Pattern():
+            return asdict(value)
+        case Path():
+            return str(value.absolute())
+        case Kind():
+            return value.value
+        case Threshold() | Fraction():
+            return str(value)
+    raise InputError(f"A plan file cannot hold a setting of type {type(value).__name__}. Give it as text or a number.")
+
+
+_ENCODER = json.JSONEncoder(default=_plain, ensure_ascii=False)
+
+
+def parse_plan(text: str, origin: str = "The file") -> Planned:
+    remedy = "Make it again with `pysan plan`."
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise InputError(f"{origin} is not a pysan plan, or is cut short. {remedy}")
+    if document.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{origin} has plan format {document.get('format_version')!r}, and this pysan reads format "
+            f"{FORMAT_VERSION}. Use the pysan that made it, or make it again."
+        )
+    try:
+        edits = _edits(document["edits"])
+        claims = {name: _typed(document["claims"][name], kind) for name, kind in _CLAIMS.items()}
+        if document["claims"]["about"] != _digest(edits, document["policy"]):
+            claims |= {"status": "feasible", "optimal_for": None, "lost_lower_bound": 0, "details": {}}
+        return Planned(
+            settings=_settings(document["policy"]),
+            fingerprint=_typed(document["fingerprint"], str),
+            claims=claims,
+            script_spec=None if document["script"] is None else _script_spec(document["script"]),
+            edits=edits,
+        )
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{origin} is damaged: {cause}. {remedy}") from None
+
+
+def _settings(stored: dict[str, Any]) -> dict[str, Any]:
+    settings = {**stored, "hide": stored["hide"]}
+    for name in {"hide", "must_keep"} & stored.keys():
+        settings[name] = list(map(_pattern, _typed(stored[name], list)))
+    for name in {"thresholds", "weights"} & stored.keys():
+        settings[name] = {_pattern(entry): entry["value"] for entry in stored[name]}
+    for release in _typed(stored.get("previous", []), list):
+        _typed(release, str | None)
+    policy = load_policy(None, settings)
+    # Where a release goes, and what it may replace, is for the caller of apply to say.
+    if (policy.targets, policy.reporting, policy.hiding.hide_table) != (Policy().targets, Policy().reporting, None):
+        raise ValueError("its policy names outputs or a hide table")
+    return settings
+
+
+def _pattern(stored: dict[str, Any]) -> Pattern:
+    pattern = Pattern.of(_texts(stored["items"]), _texts(stored["antecedent"]))
+    if not pattern.consequent:
+        raise ValueError("a pattern is empty")
+    return pattern
+
+
+def _edits(stored: list[Any]) -> pa.Table:
+    rows = list(map(_texts, _typed(stored, list)))
+    if not all(len(row) == 3 and row[0] in ("delete", "insert") and all(row) for row in rows):
+        raise ValueError("an edit is not [delete or insert, tid, item]")
+    return pa.table([[row[place] for row in rows] for place in range(3)], schema=EDITS)
+
+
+def _script_spec(stored: dict[str, Any]) -> ScriptSpec:
+    def columns(described: list[Any]) -> tuple[Column, ...]:
+        return tuple(
+            Column(_typed(each["name"], str), _typed(each["type"], str), Kind(each["kind"])) for each in described
+        )
+
+    shape, bounds = stored["shape"], ("at_least", "at_most", "numerator", "denominator")
+    script_spec = ScriptSpec(
+        dialect=stored["dialect"],
+        read=_typed(stored["read"], str),
+        shape=Shape(columns(shape["tid"]), columns([shape["item"]])[0], columns(shape["kept"])),
+        release=_typed(stored["release"], str),
+        columns=columns(stored["columns"]),
+        target=tuple(_texts(stored["target"])),
+        overwrite=_typed(stored["overwrite"], bool),
+        limits=tuple(
+            Limit(_pattern(each["pattern"]), *(_typed(each[name], int) for name in bounds)) for each in stored["limits"]
+        ),
+        transaction_count=_typed(stored["transaction_count"], int),
+        key_check=_typed(stored["key_check"], str | None),
+    )
+    if script_spec.dialect not in ("duckdb", "postgres") or not script_spec.shape.tid or not script_spec.target:
+        raise ValueError("its script is incomplete")
+    return script_spec
+
+
+def _texts(values: Any) -> list[str]:
+    return [_typed(value, str).encode().decode() for value in _typed(values, list)]
+
+
+def _typed(value: Any, kind: Any) -> Any:
+    if not isinstance(value, kind):
+        raise TypeError(f"a {type(value).__name__} stands where it does not belong")
+    return value

@@ -1,0 +1,1 @@
+"""A verified release as a file or table, under its name in one step."""

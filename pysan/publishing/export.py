@@ -1,0 +1,129 @@
+"""A release as a file, and that file read back."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from sqlglot import exp
+
+from pysan.engines.base import Engine
+from pysan.engines.duckdb import DuckDBEngine
+from pysan.engines.statements import as_text, column, select_from, statement
+from pysan.errors import InputError
+from pysan.policy.policy import Policy
+from pysan.policy.settings import Reading
+from pysan.policy.vocabulary import Kind
+from pysan.publishing import writers
+from pysan.sources.baskets import Baskets, Shape, joined_tid
+from pysan.sources.formats.parquet import parquet_relation
+from pysan.sources.read import stage_files
+
+SUFFIXES = (".parquet", ".csv", ".dat")
+
+
+def check_format(policy: Policy) -> None:
+    """Refuse, before any work, a layout that the file or the kept columns do not fit."""
+    out, layout = policy.targets.out, policy.targets.out_layout
+    if out is None:
+        if layout not in (None, "long"):
+            raise InputError("--out-layout is the layout of a file, and a table has a row per item. Give --out too.")
+        return
+    if out.suffix.lower() == ".dat" and layout not in (None, "basket"):
+        raise InputError(f"A .dat file has a basket a line. For --out-layout {layout}, write .parquet or .csv.")
+    if policy.release_columns.keep and _layout(out, policy) != "long":
+        raise _no_place_for_kept()
+
+
+def released_rows(baskets: Baskets) -> exp.Select:
+    """The staging copy under the source's column names, sorted so that its order shows nothing of the edits."""
+    staged, engine = baskets.shape.staged, baskets.engine
+    order = []
+    for name, source in staged.items():
+        value: exp.Expr = exp.column(name, "r")
+        if name.startswith("kept") and source.kind in (Kind.TEXT, Kind.OTHER):
+            value = engine.exact(as_text(value))
+        order.append(exp.Ordered(this=value, desc=False, nulls_first=False))
+    columns = (exp.column(name, "r").as_(source.name, quoted=True) for name, source in staged.items())
+    return select_from(baskets.rows, *columns).order_by(*order)
+
+
+@contextmanager
+def write_release(baskets: Baskets, file: Path, policy: Policy) -> Iterator[tuple[Engine, exp.Expr]]:
+    """Write the file, then offer its (tid, item) rows as a reader would find them.
+
+    Only the long layout holds a repeated row more than once, and a basket a line has line numbers for tids.
+    """
+    layout, engine, shape = _layout(file, policy), baskets.engine, baskets.shape
+    if shape.kept and layout != "long":
+        raise _no_place_for_kept()
+    rows: exp.Expr = released_rows(baskets)
+    with ExitStack() as stack:
+        if not isinstance(engine, DuckDBEngine):
+            stream, engine = engine.stream(rows), stack.enter_context(DuckDBEngine.open(policy.limits))
+            rows = engine.view(stream) if layout == "long" else engine.load(stream)
+        writer = writers.Writer(engine, rows, shape, file, guard=not policy.reading.allow_formulas)
+        {"long": writer.long, "basket": writer.baskets, "onehot": writer.onehot}[layout]()
+        if layout == "long" and file.suffix == ".parquet":
+            yield engine, _pairs(engine, parquet_relation(file), shape)
+        elif not baskets.row_count:
+            yield engine, select_from(exp.select(*(exp.null().as_(name) for name in ("tid", "item")))).limit(0)
+        else:
+            read = _read_back(engine, file, layout, shape, policy)
+            if layout != "long" and _supports(engine, read.rows) != _supports(engine, _pairs(engine, rows, shape)):
+                raise _cannot_hold(file)
+            yield engine, read.rows
+            engine.drop(read.rows)
+
+
+def _layout(file: Path, policy: Policy) -> str:
+    return policy.targets.out_layout or ("basket" if file.suffix.lower() == ".dat" else "long")
+
+
+def _pairs(engine: Engine, rows: exp.Expr, shape: Shape) -> exp.Expr:
+    *parts, item = (
+        engine.exact(as_text(column(each.name))) if each.kind is Kind.TEXT else column(each.name)
+        for each in (*shape.tid, shape.item)
+    )
+    return select_from(rows, (joined_tid(parts) if parts[1:] else parts[0]).as_("tid"), item.as_("item"))
+
+
+def _supports(engine: Engine, pairs: exp.Expr) -> dict[str, int]:
+    counted = engine.fetch(statement("duckdb/item_supports", pairs=pairs))
+    return dict(zip(counted["label"].to_pylist(), counted["support"].to_pylist(), strict=True))
+
+
+def _read_back(engine: DuckDBEngine, file: Path, layout: str, shape: Shape, policy: Policy) -> Baskets:
+    """By the reader that `verify` uses, told the layout so that it guesses nothing."""
+    allow_formulas = policy.reading.allow_formulas
+    reading = Reading(layout=layout, allow_formulas=allow_formulas)
+    is_lines = layout == "basket" and file.suffix != ".parquet"
+    if file.suffix != ".parquet":
+        separator = " " if file.suffix == ".dat" else ","
+        reading = replace(reading, separator=separator, skip_lines=0, header="no" if is_lines else "yes")
+    if not is_lines:
+        names = [each.name for each in (*shape.tid, shape.item)]
+        *tid, item = (writers.heading(name, file, guard=not allow_formulas) for name in names)
+        reading = replace(reading, tid=tuple(tid), item=None if layout == "onehot" else item)
+    try:
+        told = Policy(reading, release_columns=replace(Policy().release_columns, keep_all=True), limits=policy.limits)
+        read, _ = stage_files(engine, file, told)
+    except InputError:
+        raise _cannot_hold(file) from None
+    if is_lines:
+        writers.warn_unless_evident(file, reading)
+    return read
+
+
+def _no_place_for_kept() -> InputError:
+    return InputError(
+        "Only a file with a row per item has a place for kept columns. "
+        "Write .parquet or .csv without --out-layout, or leave out --keep and --keep-all."
+    )
+
+
+def _cannot_hold(file: Path) -> InputError:
+    return InputError(
+        f"Written as {file.suffix} in this layout, the release does not read back as the same items, "
+        "so nothing was published. Write it as .parquet, without --out-layout."
+    )

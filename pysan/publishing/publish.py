@@ -1,0 +1,64 @@
+"""Giving a verified release its names."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from pysan.editing.differences import distinct_pairs
+from pysan.editing.labels import respell_items
+from pysan.editing.pseudonyms import read_key
+from pysan.engines.connect import engine_name
+from pysan.errors import InputError
+from pysan.feedback import stage
+from pysan.policy.policy import Policy
+from pysan.policy.vocabulary import Kind, Vocabulary
+from pysan.publishing.atomic_files import check_output, flush, pending_file
+from pysan.publishing.export import SUFFIXES, check_format, released_rows, write_release
+from pysan.sources.baskets import Baskets
+from pysan.verification.recount import recount
+from pysan.verification.verdict import Verdict
+
+
+def check_targets(source: object, policy: Policy) -> None:
+    targets = policy.targets
+    if targets.out is None and targets.into is None:
+        raise InputError("The release has nowhere to go. Give --out FILE, --into TABLE or both.")
+    if targets.out is not None:
+        check_output(targets.out, "--out", SUFFIXES, [*source_files(source, policy), *policy.inputs], targets.overwrite)
+    check_format(policy)
+    read_key(policy.release_columns)
+
+
+def source_files(source: object, policy: Policy) -> list[object]:
+    """What no output may replace. On Spark, --table may be a path."""
+    return [source, policy.reading.table] if engine_name(source) == "spark" else [source]
+
+
+def publish(release: Baskets, verdict: Verdict) -> None:
+    """The file is written and checked before the table is made, so that a bad file stops both."""
+    assert not verdict.faults
+    targets = verdict.policy.targets
+    with stage("publish"), ExitStack() as pending:
+        if targets.out is not None:
+            draft = pending.enter_context(pending_file(targets.out, overwrite=targets.overwrite))
+            _write_and_check(release, draft, verdict)
+            flush(draft)
+        if targets.into is not None:
+            release.engine.publish(released_rows(release), targets.into, targets.overwrite)
+
+
+def _write_and_check(release: Baskets, draft: Path, verdict: Verdict) -> None:
+    with write_release(release, draft, verdict.policy) as (engine, rows):
+        if release.shape.item.kind is not Kind.INTEGER and not release.shape.from_text:
+            rows = respell_items(engine, rows, Vocabulary(verdict.goal.labels, release.shape.item.kind))
+        found, verified = recount(engine, rows, verdict.goal), verdict.counted
+        # A layout that holds sets drops repeated rows.
+        same_pairs = found.row_count == verified.row_count or (
+            distinct_pairs(engine, rows, found.row_count)
+            == distinct_pairs(release.engine, release.rows, release.row_count)
+        )
+        if not same_pairs or replace(found, row_count=verified.row_count) != verified:
+            raise InputError(
+                f"Written as {draft.suffix}, the release does not read back as the rows that were verified, "
+                "so nothing was published. Write it as .parquet."
+            )

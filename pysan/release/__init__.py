@@ -1,1 +1,0 @@
-"""From a policy to verified, published rows."""

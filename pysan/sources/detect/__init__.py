@@ -1,0 +1,1 @@
+"""Which layout, header and columns a table has."""

@@ -1,0 +1,1 @@
+"""Bytes into cells: a reader for each file format."""

@@ -1,0 +1,30 @@
+"""Reading a release beside its source."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+
+from pysan.engines.connect import engine_name
+from pysan.errors import InputError
+from pysan.policy.policy import Policy
+from pysan.policy.settings import Reading, ReleaseColumns, Targets
+from pysan.sources.baskets import Baskets, Shape
+from pysan.sources.read import open_baskets
+
+
+def release_policy(policy: Policy, table: str | None = None, query: str | None = None) -> Policy:
+    """The reading flags describe the source. A release of it has a form of its own, found from the source's shape."""
+    given = policy.reading
+    reading = Reading(table=table, query=query, encoding=given.encoding, allow_formulas=given.allow_formulas)
+    return replace(policy, reading=reading, release_columns=ReleaseColumns(), targets=Targets())
+
+
+def open_release(stack: ExitStack, release: object, policy: Policy, like: Shape, *, named: bool = False) -> Baskets:
+    """`named` says that --table or --query names this release. The reading flags are tried if it needs any."""
+    unaided = release_policy(policy, *((policy.reading.table, policy.reading.query) if named else ()))
+    try:
+        return stack.enter_context(open_baskets(release, unaided, like))
+    except InputError:
+        told = replace(policy.reading, table=unaided.reading.table, query=unaided.reading.query)
+        if told == unaided.reading or (engine_name(release) and not named):
+            raise
+    return stack.enter_context(open_baskets(release, replace(unaided, reading=told), like))

@@ -1,0 +1,1 @@
+"""The checks that a release must pass. Nothing here imports a method."""

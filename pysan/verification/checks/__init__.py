@@ -1,0 +1,1 @@
+"""One check to a file. `verification/checklist.py` lists them."""

@@ -1,0 +1,70 @@
+"""The proof: the secrets counted afresh from finished rows, and held against the policy."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+from sqlglot import exp
+
+from pysan.engines.base import Engine
+from pysan.engines.statements import statement
+from pysan.mining.source_stats import Supports, counted_sides, margin
+from pysan.policy.goal import Goal
+from pysan.policy.patterns import Pattern
+from pysan.policy.policy import Policy
+
+
+@dataclass(frozen=True)
+class Recount:
+    row_count: int
+    transaction_count: int
+    supports: Supports
+
+
+@dataclass(frozen=True)
+class SecretStatus:
+    """Where one secret stands in a table."""
+
+    pattern: Pattern
+    support: int
+    antecedent_support: int
+    exposed: bool  # a recipient can mine it
+    misses_margin: bool  # it is above --hide-below, --disclosure or its own threshold
+
+
+def recount(engine: Engine, rows: exp.Expr, goal: Goal) -> Recount:
+    """`rows` has the columns tid and item."""
+    sides = counted_sides((*goal.secrets, *goal.must_keep))
+    schema = pa.schema([("id", pa.int32()), ("item_count", pa.int32()), ("label", pa.string())])
+    listed = [{"id": n, "item_count": len(side), "label": label} for n, side in enumerate(sides) for label in side]
+    pattern_items = engine.load(pa.Table.from_pylist(listed, schema))
+    counted = engine.fetch(statement("verification/recount", staged=rows, pattern_items=pattern_items)).to_pylist()
+    engine.drop(pattern_items)
+    (transaction_count,) = engine.one_row(statement("verification/count_transactions", staged=rows))
+    supports = dict.fromkeys(sides, 0) | {sides[row["id"]]: row["support"] for row in counted}
+    return Recount(engine.count(rows), transaction_count, supports)
+
+
+def secret_statuses(
+    supports: Supports, transaction_count: int, goal: Goal, policy: Policy, before: Supports | None
+) -> list[SecretStatus]:
+    min_count, confidence = policy.min_support.count(transaction_count), policy.mining.min_confidence
+    found = []
+    for pattern in goal.secrets:
+        support, left = supports[pattern.items], supports.get(pattern.antecedent, 0)
+        confident = not pattern.is_rule or confidence is None or support >= confidence * left
+        limit = margin(pattern, goal, policy, transaction_count, before[pattern.items] if before else None)
+        misses_margin = limit is not None and support > limit[0] and (confident or not limit[1])
+        found.append(SecretStatus(pattern, support, left, support >= min_count and confident, misses_margin))
+    return found
+
+
+def secret_faults(counted: Recount, goal: Goal, policy: Policy, before: Supports | None) -> list[str]:
+    """Each secret that the rows do not hide as the policy asks, as a clause."""
+    min_count = policy.min_support.count(counted.transaction_count)
+    found = []
+    for status in secret_statuses(counted.supports, counted.transaction_count, goal, policy, before):
+        if status.exposed and not policy.hiding.allow_exposed:
+            found.append(f"{status.pattern} can be mined (support {status.support:,}, threshold {min_count:,})")
+        elif status.misses_margin:
+            found.append(f"{status.pattern} has a support of {status.support:,}, above its safety margin")
+    return found

@@ -1,0 +1,144 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+import pysan
+from pysan.engines.duckdb import DuckDBEngine
+from pysan.mining import candidates, itemsets, pairs, scouting
+from pysan.mining.index import build_index, count_table
+from pysan.policy.policy import Policy
+from pysan.policy.thresholds import narrow
+from pysan.sources.read import open_baskets
+from tests import oracle
+from tests.helpers import PAPER, as_baskets, as_table, baskets_of, figures, random_baskets
+
+
+def supports(mined):
+    found = {frozenset(row["items"]): row["support"] for row in mined.to_pylist()}
+    assert len(found) == len(mined)
+    return found
+
+
+def case(seed):
+    draw = random.Random(seed)
+    count = draw.choice([5, 62, 63, 64, 127, 200])
+    return random_baskets(seed, count, "abcdefgh", draw.uniform(0.2, 0.8)), draw.choice([1, 2, "10%", "0.28", "40%"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_supports_match_brute_force(seed):
+    baskets, threshold = case(seed)
+    assert supports(pysan.mine(as_table(baskets), min_support=threshold)) == oracle.frequent(baskets, threshold)
+
+
+@pytest.mark.parametrize("suspects", [0, 100])
+def test_shards_and_batches_change_nothing(monkeypatch, suspects):
+    monkeypatch.setattr(pairs, "_MOST_SUSPECTS", suspects)
+    monkeypatch.setattr(DuckDBEngine, "shard_rows", 400)
+    monkeypatch.setattr(candidates, "_BATCH", 20)
+    monkeypatch.setattr(itemsets, "_WORTH_SIFTING", 1)
+    baskets = random_baskets(1, 300, "abcdefgh", 0.6)
+    assert supports(pysan.mine(as_table(baskets), min_support=25)) == oracle.frequent(baskets, 25)
+
+
+def test_a_report_counted_in_shards_matches_brute_force(tmp_path, monkeypatch):
+    monkeypatch.setattr(DuckDBEngine, "shard_rows", 150)
+    baskets, out = random_baskets(2, 200, "abcdef", 0.6), tmp_path / "release.parquet"
+    terms = {"hide": [["a", "b"], ["c", "d", "e"]], "min_support": 20}
+    report = pysan.sanitize(as_table(baskets), **terms, method="max-accuracy", out=out)
+    release = as_baskets(out)
+    expected = oracle.judge(baskets, release, *terms.values())
+    assert figures(report, expected) == expected
+    assert figures(pysan.verify(out, original=as_table(baskets), **terms), expected) == expected
+    assert report.dissimilarity == pytest.approx(report.deleted / len(as_table(baskets)))
+    assert report.lost_itemsets
+    assert all(lost["support_after"] == oracle.support(release, lost["items"]) for lost in report.lost_itemsets)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_borders_match_brute_force(seed):
+    baskets, threshold = case(seed)
+    frequent = oracle.frequent(baskets, threshold)
+    expected = {x: (found, None if any(x < y for y in frequent) else "positive") for x, found in frequent.items()}
+    for x in oracle.subsets(set().union(*baskets.values())):
+        if x not in frequent and all(len(x) == 1 or x - {item} in frequent for item in x):
+            expected[x] = (oracle.support(baskets, x), "negative")
+    mined = pysan.mine(as_table(baskets), min_support=threshold, borders=True).to_pylist()
+    assert {frozenset(row["items"]): (row["support"], row["border"]) for row in mined} == expected
+    assert len(mined) == len(expected)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rules_match_brute_force(seed):
+    baskets, threshold = case(seed)
+    confidence = ["50%", 0.75, 2 / 3, "100%"][seed % 4]
+    frequent = oracle.frequent(baskets, threshold)
+    mined = pysan.mine(as_table(baskets), min_support=threshold, min_confidence=confidence).to_pylist()
+    found = {(frozenset(row["antecedent"]), frozenset(row["consequent"])): row for row in mined}
+    assert found.keys() == oracle.rules(frequent, confidence)
+    assert len(found) == len(mined)
+    for (left, right), row in found.items():
+        assert row["support"] == frequent[left | right]
+        assert row["confidence"] == pytest.approx(row["support"] / frequent[left])
+        assert row["lift"] == pytest.approx(row["confidence"] * len(baskets) / frequent[right])
+
+
+def test_narrowed_confidence_is_the_least_that_a_support_could_reach():
+    draw = random.Random(0)
+    for _ in range(300):
+        confidence, limit = Fraction(draw.randint(1, 10**6), 10**6), draw.randint(1, 25)
+        reachable = (Fraction(a, b) for b in range(1, limit + 1) for a in range(b + 1))
+        assert narrow(confidence, limit) == min(value for value in reachable if value >= confidence)
+
+
+def test_the_papers_example_has_72_itemsets():
+    assert len(pysan.mine(as_table(PAPER), min_support=2)) == 72
+
+
+def test_nothing_frequent_is_an_empty_result_with_a_notice(caplog):
+    caplog.set_level("INFO", "pysan")
+    assert len(pysan.mine(as_table(baskets_of("ab", "cd")), min_support=2)) == 0
+    assert "Nothing is frequent" in caplog.text
+
+
+def test_a_billion_itemsets_are_refused():
+    basket = {f"item {number}" for number in range(30)}
+    with pytest.raises(pysan.InputError, match=r"2,000,000 itemsets.*--max-itemsets"):
+        pysan.mine(as_table({1: basket, 2: basket}), min_support=2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_explosion_is_never_foreseen_wrongly(seed):
+    baskets = random_baskets(seed, 12, "abcdefghijk", 0.97 - seed / 20)
+    count = len(oracle.frequent(baskets, 6))
+    assert len(pysan.mine(as_table(baskets), min_support=6, max_itemsets=count)) == count
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_scout_counts_every_itemset_or_fewer(seed):
+    baskets = random_baskets(seed, 6 + 2 * seed, "abcdefgh", 0.9 - seed / 20)
+    count = len(oracle.frequent(baskets, 3))
+    with open_baskets(as_table(baskets), Policy()) as staged:
+        index = build_index(count_table(staged), 3)
+        assert scouting.least_itemsets(index, 3, enough=1000, rows=10_000) == count
+        assert 0 < scouting.least_itemsets(index, 3, enough=1000, rows=20) <= count
+
+
+def test_the_scout_refuses_before_any_triple_is_counted(monkeypatch, caplog):
+    monkeypatch.setattr(itemsets, "_WORTH_SCOUTING", 1)
+    caplog.set_level("DEBUG", "pysan")
+    baskets = random_baskets(0, 40, "abcdefghijkl", 0.5)
+    count = len(oracle.frequent(baskets, 2))
+    with pytest.raises(pysan.InputError, match="--max-itemsets"):
+        pysan.mine(as_table(baskets), min_support=2, max_itemsets=count - 1)
+    assert "extend_words" not in caplog.text
+    assert len(pysan.mine(as_table(baskets), min_support=2, max_itemsets=count)) == count
+    assert "extend_words" in caplog.text
+
+
+def test_the_itemset_limit_is_exact():
+    table = as_table(baskets_of("abcd", "abcd"))
+    assert len(pysan.mine(table, min_support=2, max_itemsets=15)) == 15
+    with pytest.raises(pysan.InputError, match="14 itemsets"):
+        pysan.mine(table, min_support=2, max_itemsets=14)
