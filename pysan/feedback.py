@@ -40,6 +40,10 @@ def keep_journal() -> Iterator[Journal]:
         _journal.reset(token)
 
 
+def warnings_so_far() -> list[str]:
+    return list((_journal.get() or Journal()).warnings)
+
+
 def notice(message: str) -> None:
     _say(logging.INFO, message, (_journal.get() or Journal()).notices)
 

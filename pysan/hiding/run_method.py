@@ -13,6 +13,7 @@ from pysan.mining.source_stats import SourceStats
 from pysan.policy.policy import Policy
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Edits, Outcome
+from pysan.problem.infeasible import stricter_than_policy
 from pysan.problem.problem import Problem, Secret
 
 Ceilings = Callable[[int], list[int]]  # of each secret, in a release of so many transactions
@@ -46,7 +47,8 @@ def _meet_max_disclosure(stats: SourceStats, problem: Problem, method: Method, f
         if ceilings is None or (lowered := _lowered(problem, ceilings)) == problem.secrets:
             return _unproven(outcome, first)
         problem = replace(problem, secrets=lowered)
-        outcome = _settled(stats, problem, method)
+        with stricter_than_policy("met --max-disclosure in one way only, by hiding deeper"):
+            outcome = _settled(stats, problem, method)
         # Deeper secrets take innocent itemsets down with them, so a miss is followed by a wider aim.
         caution *= Fraction(5, 4)
 
@@ -71,4 +73,5 @@ def settle(problem: Problem, method: Method, policy: Policy, ceilings: Ceilings)
         if (lowered := _lowered(problem, ceilings(remaining))) == problem.secrets:
             return _unproven(outcome, first)
         problem = replace(problem, secrets=lowered, min_count=problem.min_support.count(remaining))
-        outcome = method.module.hide(problem, policy.search)
+        with stricter_than_policy("aimed at the lower threshold that its own emptied baskets gave"):
+            outcome = method.module.hide(problem, policy.search)
