@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import dataclass
 
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.options import read_options
 from pysan.policy.fields import setting, text
 
@@ -19,12 +20,15 @@ class Options:
 _SOLVER = "import fcntl, sys, time; file = open(sys.argv[1], 'w'); fcntl.flock(file, fcntl.LOCK_EX); time.sleep(60)"
 
 
-def hide(problem, search):
-    options = read_options(search, Options)
-    print("noise on standard output", flush=True)
-    if options.fault == "hang":
-        subprocess.Popen([sys.executable, "-Sc", _SOLVER, options.lock])
-        time.sleep(60)
-    if options.fault == "crash":
-        os._exit(9)
-    raise ZeroDivisionError
+class Faulty(Algorithm):
+    options = Options
+
+    def hide(self, problem, search):
+        options = read_options(search, Options)
+        print("noise on standard output", flush=True)
+        if options.fault == "hang":
+            subprocess.Popen([sys.executable, "-Sc", _SOLVER, options.lock])
+            time.sleep(60)
+        if options.fault == "crash":
+            os._exit(9)
+        raise ZeroDivisionError

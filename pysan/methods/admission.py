@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from pysan.errors import InputError
 from pysan.feedback import notice
-from pysan.methods.options import options_of, read_options
+from pysan.methods.options import read_options
 from pysan.methods.registry import METHODS, Method, find_method
 from pysan.policy.patterns import Pattern
 from pysan.policy.policy import Policy, flag
@@ -28,15 +28,14 @@ _OPTIONAL = {
 def admit(policy: Policy) -> Method:
     """The policy's method, once its options, solver and own conditions are found in order."""
     method = find_method(policy.search.method)
-    read_options(policy.search, options_of(method))
+    read_options(policy.search, method.algorithm.options)
     check_policy(method, policy)
     note_unused_settings([method], policy)
     return method
 
 
 def check_policy(method: Method, policy: Policy) -> None:
-    if hasattr(method.module, "check"):
-        method.module.check(policy)
+    method.algorithm.check(policy)
     if "append" in method.edit_kinds and policy.release_columns.tids is None:
         raise InputError(
             f"{method.name} appends transactions, and new ids give them away. "
@@ -50,7 +49,7 @@ def check_policy(method: Method, policy: Policy) -> None:
 
 def note_unused_settings(methods: Collection[Method], policy: Policy) -> None:
     """Say which of the given settings none of these methods will read."""
-    given, defaults = ({**vars(rules.hiding), **vars(rules.search)} for rules in (policy, Policy()))
+    given, defaults = ({**vars(each.hiding), **vars(each.search)} for each in (policy, Policy()))
     for name, consequence in _OPTIONAL.items():
         if given[name] != defaults[name] and not any(name in method.settings_used for method in methods):
             heeding = ", ".join(other.name for other in METHODS.values() if name in other.settings_used)
@@ -75,5 +74,4 @@ def unaccepted(method: Method, patterns: Collection[Pattern]) -> str | None:
 
 
 def scope_of(method: Method, search: Search, has_rules: bool) -> Scope:
-    scope: Scope = method.module.scope(search, has_rules) if hasattr(method.module, "scope") else Scope.SENSITIVE
-    return scope
+    return method.algorithm.scope(search, has_rules)

@@ -10,15 +10,16 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from typing import Any
 
 from pysan.errors import BackendError, PysanError
 from pysan.feedback import Journal, keep_journal, notice, warn
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.registry import Method
+from pysan.policy.policy import Policy
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
-from pysan.problem.problem import Problem
+from pysan.problem.problem import Problem, Scope
 
 # A method is told its limit, and is killed only if it has not answered so many seconds, and a quarter, later.
 GRACE = 5.0
@@ -28,15 +29,19 @@ class OverrunError(BackendError):
     """A method was stopped for running past its time limit."""
 
 
-class Isolated:
-    """Stands in for a method's module. All calls of `hide` share one time limit."""
+class Isolated(Algorithm[Problem]):
+    """Another algorithm, run in a child process. All calls of `hide` share one time limit."""
 
-    def __init__(self, module: Any, time_limit: float) -> None:
-        self._module, self._time_limit = module, time_limit
+    def __init__(self, inner: Algorithm[Any], time_limit: float) -> None:
+        self._inner, self._time_limit = inner, time_limit
+        self.options = inner.options
         self.seconds = 0.0  # spent in the method itself
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._module, name)
+    def check(self, policy: Policy) -> None:
+        self._inner.check(policy)
+
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        return self._inner.scope(search, has_rules)
 
     def hide(self, problem: Problem, search: Search) -> Outcome:
         search = replace(search, time_limit=max(0.001, self._time_limit - self.seconds))
@@ -51,7 +56,7 @@ class Isolated:
                 start_new_session=True,
             )
             try:
-                answer, journal = self._ask(child, (self._module.__name__, problem, search))
+                answer, journal = self._ask(child, (self._inner, problem, search))
             finally:
                 _kill(child.pid)
                 with suppress(OSError):
@@ -91,17 +96,16 @@ class Isolated:
 
 
 @dataclass(frozen=True)
-class _IsolatedMethod(Method):
-    stand_in: Isolated | None = field(default=None, compare=False)
+class IsolatedMethod(Method):
+    isolated: Isolated = field(kw_only=True, compare=False)
 
     @property
-    def module(self) -> Any:
-        return self.stand_in
+    def algorithm(self) -> Isolated:
+        return self.isolated
 
 
-def isolate(method: Method, time_limit: float) -> Method:
-    """The same method, with an `Isolated` as its module."""
-    return _IsolatedMethod(**vars(method), stand_in=Isolated(method.module, time_limit))
+def isolate(method: Method, time_limit: float) -> IsolatedMethod:
+    return IsolatedMethod(**vars(method), isolated=Isolated(method.algorithm, time_limit))
 
 
 def _kill(pid: int) -> None:
@@ -117,14 +121,13 @@ def _serve() -> None:
     # Solvers print to standard output, so the reply gets a descriptor of its own.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    module_name, problem, search = pickle.load(sys.stdin.buffer)
+    algorithm, problem, search = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    module = import_module(module_name)
     replies.write(b".")
     replies.flush()
     with keep_journal() as journal:
         try:
-            answer = module.hide(problem, search)
+            answer = algorithm.hide(problem, search)
         except Exception as error:
             answer = as_failure(error)
     pickle.dump((answer, journal), replies)

@@ -1,6 +1,6 @@
 """Options that belong to one method."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any, TypeVar
 
 from pysan.errors import InputError, did_you_mean
@@ -11,18 +11,12 @@ from pysan.policy.settings import Search
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class _NoOptions:
-    pass
-
-
 def options_of(method: Method) -> Any:
-    """The method's `Options` dataclass."""
-    return getattr(method.module, "Options", _NoOptions)
+    return method.algorithm.options
 
 
 def read_options(search: Search, options: type[T]) -> T:
-    """Build a method's `Options` dataclass, whose fields are declared with `setting`, from --option."""
+    """Build a method's dataclass of options, whose fields are declared with `setting`, from --option."""
     declared: Any = options
     known = {member.name: declaration(member) for member in fields(declared)}
     values = {}

@@ -1,17 +1,12 @@
-"""Every method: what it accepts, what it does, and where it lives.
-
-A method's module has `hide(problem, search) -> Outcome`. It may also have
-- `Options`, a dataclass of settings, given with --option;
-- `scope(search, has_rules) -> Scope`, if it needs more than the sensitive transactions;
-- `check(policy)`, to refuse a policy before any work.
-"""
+"""Every method: what it accepts, what it does, and which class implements it."""
 
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from pysan.errors import InputError, did_you_mean
 from pysan.methods import papers
+from pysan.methods.algorithm import Algorithm
 
 ITEMSETS, RULES, BOTH = ("itemsets",), ("rules",), ("itemsets", "rules")
 DELETE, INSERT, APPEND, EDIT = ("delete",), ("insert",), ("append",), ("delete", "insert")
@@ -21,7 +16,7 @@ COMPARE_SECONDS = 60.0  # what compare allows each method unless --time-limit is
 @dataclass(frozen=True)
 class Method:
     name: str
-    module_name: str
+    implementation: str  # its Algorithm, as module:Class under pysan.methods
     accepts: tuple[str, ...]
     edit_kinds: tuple[str, ...]  # to the data, with default flags
     paper: papers.Paper
@@ -32,9 +27,15 @@ class Method:
     holds_borders: bool = False  # it is given the revised borders, and its edits are checked against them
 
     @property
-    def module(self) -> Any:
+    def algorithm(self) -> Algorithm[Any]:
         """Imported on demand: a solver or a compiler is slow to load."""
-        return import_module(f"pysan.methods.{self.module_name}")
+        algorithm: Algorithm[Any] = resolve_name(f"pysan.methods.{self.implementation}")()
+        return algorithm
+
+    @property
+    def module(self) -> Any:
+        """The former name of `algorithm`."""
+        return self.algorithm
 
 
 _PROGRAM = ("solver", "decompose")
@@ -44,92 +45,92 @@ METHODS = {
     method.name: method
     for method in (
         Method(
-            "min-loss", "min_loss.method", BOTH, DELETE, papers.OURS,
+            "min-loss", "default:DefaultMethod", BOTH, DELETE, papers.OURS,
             "The default. Searches for the edits that lose fewest innocent patterns.",
             settings_used=(*_PROGRAM, "effort", "weights", "must_keep", "max_deletions", "allow_inserts"),
         ),
         Method(
-            "coefficient", "covering.coefficient", ITEMSETS, DELETE, papers.COEFFICIENT,
+            "coefficient", "covering.coefficient:Coefficient", ITEMSETS, DELETE, papers.COEFFICIENT,
             "An integer program picks the transactions where sanitizing touches fewest innocent itemsets.",
             settings_used=(*_PROGRAM, "weights"),
         ),
         Method(
-            "max-accuracy", "covering.max_accuracy", ITEMSETS, DELETE, papers.ACCURACY,
+            "max-accuracy", "covering.max_accuracy:MaxAccuracy", ITEMSETS, DELETE, papers.ACCURACY,
             "An integer program changes as few transactions as possible.",
             settings_used=_PROGRAM,
         ),
         Method(
-            "inline", "exact.inline", ITEMSETS, DELETE, papers.EXACT_BORDERS,
+            "inline", "exact.inline:Inline", ITEMSETS, DELETE, papers.EXACT_BORDERS,
             "An integer program deletes as few items as keep the revised border frequent.",
             settings_used=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
         ),
         Method(
-            "hybrid", "exact.hybrid", ITEMSETS, APPEND, papers.EXACT_BORDERS,
+            "hybrid", "exact.hybrid:Hybrid", ITEMSETS, APPEND, papers.EXACT_BORDERS,
             "Appends transactions until the secrets fall under a threshold that is a share.",
             settings_used=_BORDER_PROGRAM, holds_borders=True,
         ),
         Method(
-            "two-phase", "exact.two_phase", ITEMSETS, EDIT, papers.EXACT_BORDERS,
+            "two-phase", "exact.two_phase:TwoPhase", ITEMSETS, EDIT, papers.EXACT_BORDERS,
             "Runs inline, then inserts items to bring back the itemsets that it lost.",
             settings_used=(*_BORDER_PROGRAM, "max_deletions"), holds_borders=True,
         ),
         Method(
-            "round-robin", "victims.round_robin", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
+            "round-robin", "victims.round_robin:RoundRobin", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
             "Deletes each item of a secret in turn.",
         ),
         Method(
-            "random", "victims.random", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
+            "random", "victims.random:RandomVictim", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
             "Deletes a random item of a secret.",
         ),
         Method(
-            "weighted-random", "victims.weighted_random", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
+            "weighted-random", "victims.weighted_random:WeightedRandom", ITEMSETS, DELETE, papers.RANDOM_VICTIMS,
             "Deletes a random item of a secret, a common one more often than a rare one.",
         ),
         Method(
-            "min-frequency", "victims.min_frequency", ITEMSETS, DELETE, papers.RESTRICTION,
+            "min-frequency", "victims.min_frequency:MinFrequency", ITEMSETS, DELETE, papers.RESTRICTION,
             "MinFIA. Deletes a secret's rarest item.",
         ),
         Method(
-            "max-frequency", "victims.max_frequency", ITEMSETS, DELETE, papers.RESTRICTION,
+            "max-frequency", "victims.max_frequency:MaxFrequency", ITEMSETS, DELETE, papers.RESTRICTION,
             "MaxFIA. Deletes a secret's commonest item.",
         ),
         Method(
-            "item-grouping", "victims.item_grouping", ITEMSETS, DELETE, papers.RESTRICTION,
+            "item-grouping", "victims.item_grouping:ItemGrouping", ITEMSETS, DELETE, papers.RESTRICTION,
             "IGA. Deletes an item that several secrets share.",
         ),
         Method(
-            "max-min", "victims.max_min", ITEMSETS, DELETE, papers.MAX_MIN,
+            "max-min", "victims.max_min:MaxMin", ITEMSETS, DELETE, papers.MAX_MIN,
             "Max-Min 2. Deletes the item whose weakest border itemset is strongest.",
         ),
         Method(
-            "border", "victims.border", ITEMSETS, DELETE, papers.BORDER,
+            "border", "victims.border:BorderBased", ITEMSETS, DELETE, papers.BORDER,
             "BBA. Deletes where the border itemsets touched are furthest from the threshold.",
         ),
         Method(
-            "sanitization-matrix", "victims.sanitization_matrix", ITEMSETS, DELETE, papers.MATRIX,
+            "sanitization-matrix", "victims.sanitization_matrix:SanitizationMatrix", ITEMSETS, DELETE, papers.MATRIX,
             "Multiplies the basket matrix by a matrix of item pairs.",
             can_fail=True,
         ),
         Method(
-            "arrlr", "rules.arrlr", RULES, EDIT, papers.ARRLR,
+            "arrlr", "rules.arrlr:Arrlr", RULES, EDIT, papers.ARRLR,
             "Moves a left-side item to transactions that lack the right side.",
         ),
         Method(
-            "genetic", "rules.genetic", RULES, EDIT, papers.GENETIC,
+            "genetic", "rules.genetic:Genetic", RULES, EDIT, papers.GENETIC,
             "Breeds releases under one of four fitness strategies, and repairs the best if it must.",
             settings_used=("effort",),
         ),
         Method(
-            "increase-lhs", "rules.increase_lhs", RULES, INSERT, papers.RULE_HIDING,
+            "increase-lhs", "rules.increase_lhs:IncreaseLhs", RULES, INSERT, papers.RULE_HIDING,
             "Algorithm 1.a. Completes a rule's left side in transactions that lack its right side.",
             can_fail=True,
         ),
         Method(
-            "mdsrrc", "rules.mdsrrc", RULES, DELETE, papers.MDSRRC,
+            "mdsrrc", "rules.mdsrrc:Mdsrrc", RULES, DELETE, papers.MDSRRC,
             "Deletes the right-side item that most secret rules share.",
         ),
         Method(
-            "rrlr", "rules.rrlr", RULES, EDIT, papers.RRLR,
+            "rrlr", "rules.rrlr:Rrlr", RULES, EDIT, papers.RRLR,
             "The forerunner of arrlr. It visits each rule once.",
             can_fail=True, single_left=True,
         ),

@@ -17,13 +17,13 @@ from pysan.errors import InputError
 from pysan.feedback import warn
 from pysan.solving.budget import Deadline
 from pysan.solving.program import Solution, Status
-from pysan.solving.task import Task, failure, wait_for
+from pysan.solving.solver_run import SolverRun, failure, wait_for
 
 _GLPK_SECONDS = 20  # in place of a node limit, which glpsol lacks
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
 
 
-def run_glpk(task: Task) -> Solution:
+def run_glpk(task: SolverRun) -> Solution:
     stand_in = task.nodes is not None and task.deadline.seconds_left is None and task.model.isMIP()
     if stand_in:
         task = replace(task, deadline=Deadline(_GLPK_SECONDS))
@@ -49,7 +49,7 @@ def run_glpk(task: Task) -> Solution:
     return Solution(Status.FEASIBLE, values, bound) if states[0] == "f" else Solution(Status.UNKNOWN, bound=bound)
 
 
-def run_cbc(task: Task) -> Solution:
+def run_cbc(task: SolverRun) -> Solution:
     arguments = ["model.mps", "-ratio", "0", "-timeMode", "elapsed"]
     if (seconds := task.deadline.seconds_left) is not None:
         arguments += ["-sec", f"{max(seconds, 0.01):.3f}"]
@@ -75,7 +75,7 @@ def _printed_bound(pattern: str, log: str, rounding: float) -> float:
     return printed[-1] - rounding - 1e-8 * abs(printed[-1]) if printed else -math.inf
 
 
-def _run_command(solver: str, arguments: list[str], task: Task) -> tuple[str, str]:
+def _run_command(solver: str, arguments: list[str], task: SolverRun) -> tuple[str, str]:
     """The solver's answer file and its log, from a private folder. Both are empty if it had to be killed."""
     executable = find_executable(solver)
     with tempfile.TemporaryDirectory(prefix="pysan-solver-") as name:

@@ -15,7 +15,7 @@ _MOST_EDGES = 100_000  # for a bisection to be tried
 
 
 @dataclass(frozen=True)
-class Part:
+class Subprogram:
     variables: tuple[int, ...]
     constraints: tuple[int, ...]
     shared: tuple[int, ...] = ()  # the shared variables that its constraints name
@@ -25,7 +25,7 @@ class Part:
 class Component:
     """Parts that are independent of each other once the shared variables have values."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[Subprogram, ...]
     shared: tuple[int, ...] = ()
 
 
@@ -65,10 +65,10 @@ def _subgraph(graph: nx.Graph, nodes: Iterable[int]) -> nx.Graph:
     return copy
 
 
-def _part(program: Program, nodes: list[int], shared: list[int]) -> Part:
+def _part(program: Program, nodes: list[int], shared: list[int]) -> Subprogram:
     constraints = sorted(~node for node in nodes if node < 0)
     named = (v for v in shared if any(v in program.constraints[number].terms for number in constraints))
-    return Part(tuple(sorted(node for node in nodes if node >= 0)), tuple(constraints), tuple(named))
+    return Subprogram(tuple(sorted(node for node in nodes if node >= 0)), tuple(constraints), tuple(named))
 
 
 def _can_share(program: Program, variables: list[int]) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 import pulp
 
 from pysan.solving.program import Solution, Status
-from pysan.solving.task import GRACE_SECONDS, Task, failure, wait_for
+from pysan.solving.solver_run import GRACE_SECONDS, SolverRun, failure, wait_for
 
 
-def run_highs(task: Task) -> Solution:
+def run_highs(task: SolverRun) -> Solution:
     highs = highspy.Highs()
     # One thread, so that the answer does not depend on the machine.
     options: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
@@ -39,7 +39,7 @@ def run_highs(task: Task) -> Solution:
     return Solution(Status.UNKNOWN, bound=bound)
 
 
-def _load_highs(highs: Any, task: Task) -> bool:
+def _load_highs(highs: Any, task: SolverRun) -> bool:
     """Hand over PuLP's model in bulk, where PuLP goes a variable at a time. Says whether any variable is whole."""
     place = {variable.name: number for number, variable in enumerate(task.variables)}
     count, rows = len(place), task.model.constraints()
@@ -68,7 +68,7 @@ def _or(limit: float | None, default: float) -> float:
     return default if limit is None else float(limit)
 
 
-def _run_interruptibly(highs: Any, task: Task) -> bool:
+def _run_interruptibly(highs: Any, task: SolverRun) -> bool:
     """Python hears Ctrl-C only outside native code, so HiGHS gets a thread. Says whether that thread ended."""
     cancelled, ended = threading.Event(), threading.Event()
 

@@ -11,7 +11,7 @@ from itertools import product
 from pysan.feedback import log
 from pysan.policy.settings import Search
 from pysan.solving.budget import Deadline
-from pysan.solving.decomposition import Component, Part, decompose
+from pysan.solving.decomposition import Component, Subprogram, decompose
 from pysan.solving.program import Program, Solution, Status
 from pysan.solving.solvers import solve_whole
 
@@ -62,7 +62,7 @@ def _assignments(program: Program, shared: tuple[int, ...]) -> Iterator[Assignme
     return product(*(range(math.floor(program.upper[variable]) + 1) for variable in shared))
 
 
-def _cut_out(program: Program, part: Part, fixed: Assignment) -> Program:
+def _cut_out(program: Program, part: Subprogram, fixed: Assignment) -> Program:
     own = Program()
     place = {v: own.variable(program.upper[v], program.cost[v], integer=program.integer[v]) for v in part.variables}
     for row in (program.constraints[number] for number in part.constraints):
@@ -80,7 +80,10 @@ def _together(solutions: Sequence[Solution]) -> tuple[Status, float]:
 
 
 def _join(
-    program: Program, component: Component, solved: Mapping[tuple[Part, Assignment], Solution], values: list[float]
+    program: Program,
+    component: Component,
+    solved: Mapping[tuple[Subprogram, Assignment], Solution],
+    values: list[float],
 ) -> Solution:
     """Write into `values` the best solution over all values of the shared variables."""
     least_cost, least_bound, statuses = math.inf, math.inf, set()

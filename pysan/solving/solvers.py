@@ -15,7 +15,7 @@ from pysan.solving.budget import Deadline
 from pysan.solving.commands import find_executable, run_cbc, run_glpk
 from pysan.solving.highs import run_highs
 from pysan.solving.program import Program, Solution, Status
-from pysan.solving.task import Task, failure
+from pysan.solving.solver_run import SolverRun, failure
 
 
 def require_solver(name: str) -> None:
@@ -41,7 +41,7 @@ def solve_whole(
         start = None
     claim = Solution(Status.UNKNOWN)
     if not deadline.passed:
-        task = Task(*_to_pulp(program), deadline, nodes, start, stop or threading.Event())
+        task = SolverRun(*_to_pulp(program), deadline, nodes, start, stop or threading.Event())
         try:
             claim = {"highs": run_highs, "glpk": run_glpk, "cbc": run_cbc}[solver](task)
         except OSError as error:

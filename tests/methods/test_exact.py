@@ -1,8 +1,8 @@
 import pytest
 
 import pysan
-from pysan.hiding import bordering
-from pysan.methods.exact import effort, extending, hybrid
+from pysan.hiding import borders as bordering
+from pysan.methods.exact import extension_program, hybrid, solver_budget
 from pysan.mining import borders
 from pysan.problem.edits import Edits, Outcome
 from tests import oracle
@@ -121,7 +121,7 @@ def test_hybrid_uses_only_as_much_of_the_safety_margin_as_it_needs(run):
 
 
 def test_hybrid_on_a_table_too_large_to_list_everything(run, monkeypatch):
-    monkeypatch.setattr(extending, "_MOST_UNIONS", 20)
+    monkeypatch.setattr(extension_program, "_MOST_UNIONS", 20)
     monkeypatch.setattr(borders, "_ALL_PAIRS", 0)
     report, _ = run("hybrid", random_baskets(3, 150, "abcdefgh", 0.5), ["ab"], "20%")
     assert (report.lost, report.status) == (0, "feasible")
@@ -149,7 +149,7 @@ def test_what_hybrid_refuses(run, settings, message):
 
 @pytest.mark.parametrize("method", ["inline", "two-phase", "hybrid"])
 def test_a_spent_budget_gives_the_best_release_so_far_and_names_min_loss(run, method, monkeypatch):
-    monkeypatch.setattr(effort, "_TOTAL", 1)
+    monkeypatch.setattr(solver_budget, "_TOTAL", 1)
     report, _ = run(method, random_baskets(2, 40, "abcdef", 0.8), ["ab", "cd"], "45%")
     assert report.lost > 0
     assert report.status == "feasible"
@@ -159,7 +159,7 @@ def test_a_spent_budget_gives_the_best_release_so_far_and_names_min_loss(run, me
 def test_no_time_or_no_room_is_an_error_that_names_min_loss(run, monkeypatch):
     with pytest.raises(pysan.BackendError, match=r"--time-limit ran out.*min-loss"):
         run("inline", NEEDS_INSERTIONS, ["bc"], 3, time_limit=1e-9)
-    monkeypatch.setattr(effort, "_LARGEST", 2)
+    monkeypatch.setattr(solver_budget, "_LARGEST", 2)
     with pytest.raises(pysan.BackendError, match=r"dense data.*min-loss"):
         run("two-phase", NEEDS_INSERTIONS, ["bc"], 3)
 
@@ -187,7 +187,7 @@ def test_revised_borders_match_brute_force(database, tmp_path, monkeypatch):
 
 def test_the_border_check_overrules_a_method_that_is_wrong(tmp_path, monkeypatch):
     # Two more of ac hide ab, but make the pair ac frequent and leave b behind.
-    monkeypatch.setattr(hybrid, "hide", lambda *_: Outcome(Edits.of(appended=[(0, 2)] * 2), "a false claim"))
+    monkeypatch.setattr(hybrid.Hybrid, "hide", lambda *_: Outcome(Edits.of(appended=[(0, 2)] * 2), "a false claim"))
     table, settings = as_table(baskets_of("ab", "ab", "ac", "c")), {"method": "hybrid", "tids": "keep"}
     report = pysan.sanitize(table, hide=[["a", "b"]], min_support="50%", out=tmp_path / "release.csv", **settings)
     assert report.details["borders"] == {"positive": 3, "positive_lost": 1, "negative_frequent": 1}

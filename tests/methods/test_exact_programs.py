@@ -1,4 +1,4 @@
-"""The exact methods against exhaustive search. Problems are posed by brute force, so that many can be tried."""
+"""The exact methods against exhaustive search. Problems are built by brute force, so that many can be tried."""
 
 import random
 from collections import Counter
@@ -6,7 +6,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from pysan.methods.exact import deleting, effort, extending, hybrid, inline, inserting, two_phase
+from pysan.methods.exact import deletion_program, extension_program, insertion_program, solver_budget
+from pysan.methods.exact.hybrid import Hybrid
+from pysan.methods.exact.inline import Inline
+from pysan.methods.exact.two_phase import TwoPhase
 from pysan.policy.settings import Limits, Search
 from pysan.policy.thresholds import parse_threshold
 from pysan.problem.arrays import Ragged
@@ -30,7 +33,7 @@ def of_size(supports, size):
     return np.array(itemsets, dtype=int).reshape(-1, size), np.array([supports[x] for x in itemsets], dtype=int)
 
 
-def pose(baskets, hide, min_support):
+def build_problem(baskets, hide, min_support):
     threshold, count = parse_threshold(min_support), oracle.min_count(min_support, baskets)
     frequent = {numbered(x): found for x, found in oracle.frequent(baskets, min_support).items()}
     negative = {numbered(x): n for x, n in exact_oracle.revised_negative_border(baskets, hide, min_support).items()}
@@ -65,7 +68,7 @@ def pose(baskets, hide, min_support):
 
 
 def run(method, baskets, hide, min_support, **search):
-    outcome = method.hide(pose(baskets, hide, min_support), Search(**search))
+    outcome = method().hide(build_problem(baskets, hide, min_support), Search(**search))
     edits, release = outcome.edits, {tid: set(basket) for tid, basket in baskets.items()}
     for row, item in [*edits.deleted.tolist(), *edits.inserted.tolist()]:
         release[row + 1] ^= {ITEMS[item]}
@@ -94,7 +97,7 @@ def small_case(seed, items=ITEMS):
 def check_inline(seeds, **search):
     outcomes = set()
     for baskets, hide, count in map(small_case, seeds):
-        judged, outcome = run(inline, baskets, hide, count, **search)
+        judged, outcome = run(Inline, baskets, hide, count, **search)
         fewest = exact_oracle.fewest_exact_deletions(baskets, hide, count)
         assert (None if judged["lost"] else judged["deleted"]) == fewest
         assert (outcome.optimal_for is None) == (fewest is None) == outcome.lost_lower_bound
@@ -106,19 +109,19 @@ def check_inline(seeds, **search):
 @pytest.mark.parametrize("degree_reduction", [False, True])
 def test_inline_matches_exhaustive_search(solver, degree_reduction, monkeypatch):
     if degree_reduction:
-        monkeypatch.setattr(deleting, "WAYS_PER_ROW", 0)
+        monkeypatch.setattr(deletion_program, "WAYS_PER_ROW", 0)
     check_inline(range(50 if solver == "highs" else 12), solver=solver)
 
 
 def test_a_search_near_the_linear_optimum_claims_only_true_optima(monkeypatch):
-    monkeypatch.setattr(effort, "_SMALL", 0)
+    monkeypatch.setattr(solver_budget, "_SMALL", 0)
     check_inline(range(40))
 
 
 @pytest.mark.parametrize("strategy", ["components", "articulation", "partition"])
 def test_decomposition_keeps_the_optimum(strategy, monkeypatch):
     monkeypatch.setattr(decomposition, "SMALL", 3)
-    monkeypatch.setattr(deleting, "WAYS_PER_ROW", 0)
+    monkeypatch.setattr(deletion_program, "WAYS_PER_ROW", 0)
     check_inline(range(12), decompose=strategy)
 
 
@@ -126,7 +129,7 @@ def test_decomposition_keeps_the_optimum(strategy, monkeypatch):
 def test_two_phase_is_never_worse_than_inline_and_sometimes_better(solver):
     seen = Counter()
     for case in map(small_case, range(50 if solver == "highs" else 12)):
-        first, both = (run(method, *case, solver=solver)[0] for method in (inline, two_phase))
+        first, both = (run(method, *case, solver=solver)[0] for method in (Inline, TwoPhase))
         assert both["ghosts"] == 0
         assert both["lost"] < first["lost"] or both == first
         seen[both["lost"] < first["lost"]] += 1
@@ -138,7 +141,7 @@ def test_hybrid_matches_exhaustive_search(solver):
     outcomes = set()
     for baskets, hide, count in (small_case(seed, "abcd") for seed in range(40 if solver == "highs" else 15)):
         share = f"{count}/{len(baskets)}"
-        judged, outcome = run(hybrid, baskets, hide, share, solver=solver, option=(("safety_margin", 0),))
+        judged, outcome = run(Hybrid, baskets, hide, share, solver=solver, option=(("safety_margin", 0),))
         assert judged["ghosts"] == 0
         if (appended := len(outcome.edits.appended)) <= 3:
             fewest = exact_oracle.fewest_exact_additions(baskets, hide, share, appended)
@@ -150,8 +153,8 @@ def test_hybrid_matches_exhaustive_search(solver):
 @pytest.mark.parametrize(
     ("method", "model", "lines", "secret", "min_support"),
     [
-        (hybrid, extending.Extending, "abcde abd cd bce ad c ade", "de", "3/14"),
-        (two_phase, inserting.Inserting, "abde acde abe abce acde ace abe", "ade", 2),
+        (Hybrid, extension_program.ExtensionProgram, "abcde abd cd bce ad c ade", "de", "3/14"),
+        (TwoPhase, insertion_program.InsertionProgram, "abde acde abe abce acde ace abe", "ade", 2),
     ],
 )
 def test_the_negative_border_is_held_where_the_cheapest_edits_would_break_it(
@@ -165,10 +168,10 @@ def test_the_negative_border_is_held_where_the_cheapest_edits_would_break_it(
 
 
 def test_hybrid_bundles_itemsets_where_it_cannot_list_their_unions(monkeypatch):
-    monkeypatch.setattr(extending, "_MOST_UNIONS", 1)
+    monkeypatch.setattr(extension_program, "_MOST_UNIONS", 1)
     exact = 0
     for baskets, hide, count in map(small_case, range(20)):
-        judged, _ = run(hybrid, baskets, hide, f"{count}/{len(baskets)}")
+        judged, _ = run(Hybrid, baskets, hide, f"{count}/{len(baskets)}")
         assert judged["ghosts"] == 0
         exact += judged["lost"] == 0
     assert exact >= 15

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pysan.methods.covering.cover import Options, cover, scope
+from pysan.methods.covering.selection import Covering, select_and_sanitize
 from pysan.policy.settings import Search
 from pysan.problem.containment import containment
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
 
-__all__ = ["Options", "hide", "scope"]
 
-
-def hide(problem: Problem, search: Search) -> Outcome:
-    return cover(problem, search, lambda victims: coefficients(problem, victims), "least sum of coefficients")
+class Coefficient(Covering):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        return select_and_sanitize(
+            problem, search, lambda victims: coefficients(problem, victims), "least sum of coefficients"
+        )
 
 
 def coefficients(problem: Problem, victims: Mapping[int, tuple[int, ...]]) -> dict[int, float]:

@@ -1,12 +1,13 @@
 """Change as few transactions as possible."""
 
-from pysan.methods.covering.cover import Options, cover, scope
+from pysan.methods.covering.selection import Covering, select_and_sanitize
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
 
-__all__ = ["Options", "hide", "scope"]
 
-
-def hide(problem: Problem, search: Search) -> Outcome:
-    return cover(problem, search, lambda victims: dict.fromkeys(victims, 1), "fewest changed transactions")
+class MaxAccuracy(Covering):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        return select_and_sanitize(
+            problem, search, lambda victims: dict.fromkeys(victims, 1), "fewest changed transactions"
+        )

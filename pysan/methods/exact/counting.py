@@ -11,7 +11,7 @@ from pysan.problem.lattice import Lattice
 _CELLS = 1 << 21
 
 
-class Bitmaps:
+class ItemBitmaps:
     """For each item, a bit for each of some transactions."""
 
     def __init__(self, transactions: Ragged, item_count: int, copies: Ints | None = None) -> None:
@@ -51,12 +51,12 @@ class Bitmaps:
         return support
 
 
-class Change:
+class ChangedRows:
     """Transactions as they were and as they are. An appended one was empty."""
 
     def __init__(self, lattice: Lattice, before: Ragged, after: Ragged, copies: Ints) -> None:
         self._lattice, self._rows = lattice, (before, after)
-        self._before, self._after = (Bitmaps(rows, len(lattice.labels), copies) for rows in (before, after))
+        self._before, self._after = (ItemBitmaps(rows, len(lattice.labels), copies) for rows in (before, after))
 
     def gain(self, itemsets: Ints) -> Ints:
         return self._after.supports(itemsets) - self._before.supports(itemsets)

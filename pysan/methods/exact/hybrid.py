@@ -7,10 +7,11 @@ from itertools import groupby
 
 from pysan.errors import InputError, PolicyNotMetError
 from pysan.feedback import notice
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.extending import Extending, Extension
-from pysan.methods.exact.holding import Result, hold_border
+from pysan.methods.algorithm import Algorithm
+from pysan.methods.exact.constraint_generation import BorderSearch, hold_border
+from pysan.methods.exact.extension_program import Extension, ExtensionProgram
 from pysan.methods.exact.outcome import describe
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.options import read_options
 from pysan.policy.fields import setting, whole
 from pysan.policy.policy import Policy
@@ -22,52 +23,54 @@ _TRANSACTIONS_PER_MB = 1_000
 
 
 @dataclass(frozen=True)
-class Options:
+class HybridOptions:
     safety_margin: int = setting(
         whole(0), "N", "Transactions that may be appended beyond the least that hides the secrets.", default=10
     )
 
 
-def check(policy: Policy) -> None:
-    hiding = policy.hiding
-    for threshold in (policy.min_support, hiding.hide_below, *(threshold for _, threshold in hiding.thresholds)):
-        if threshold is not None and not threshold.is_share:
+class Hybrid(Algorithm[BorderedProblem]):
+    options = HybridOptions
+
+    def check(self, policy: Policy) -> None:
+        hiding = policy.hiding
+        for threshold in (policy.min_support, hiding.hide_below, *(threshold for _, threshold in hiding.thresholds)):
+            if threshold is not None and not threshold.is_share:
+                raise InputError(
+                    f"hybrid cannot hide under the count {threshold}: appending transactions lowers no count. "
+                    "Give the threshold as a share, such as 1%, or use --method min-loss."
+                )
+        if hiding.disclosure is not None:
+            raise InputError("hybrid deletes nothing, so it cannot meet --disclosure. Use --method min-loss.")
+        if policy.release_columns.keep or policy.release_columns.keep_all:
             raise InputError(
-                f"hybrid cannot hide under the count {threshold}: appending transactions lowers no count. "
-                "Give the threshold as a share, such as 1%, or use --method min-loss."
+                "An appended transaction has no value for a kept column, which would give it away. "
+                "Leave out --keep, or use a method that only deletes."
             )
-    if hiding.disclosure is not None:
-        raise InputError("hybrid deletes nothing, so it cannot meet --disclosure. Use --method min-loss.")
-    if policy.release_columns.keep or policy.release_columns.keep_all:
-        raise InputError(
-            "An appended transaction has no value for a kept column, which would give it away. "
-            "Leave out --keep, or use a method that only deletes."
+
+    def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
+        """Try the fewest transactions first, so that none of the safety margin is appended without need."""
+        fewest, margin = _fewest(problem), read_options(search, HybridOptions).safety_margin
+        _require_room(problem, fewest + margin)
+        notice(
+            f"hybrid will append {fewest:,} transactions to the {problem.transaction_count:,} of the source"
+            + (f", and up to {margin:,} more if the border needs them." if margin else ".")
         )
-
-
-def hide(problem: BorderedProblem, search: Search) -> Outcome:
-    """Try the fewest transactions first, so that none of the safety margin is appended without need."""
-    fewest, margin = _fewest(problem), read_options(search, Options).safety_margin
-    _require_room(problem, fewest + margin)
-    notice(
-        f"hybrid will append {fewest:,} transactions to the {problem.transaction_count:,} of the source"
-        + (f", and up to {margin:,} more if the border needs them." if margin else ".")
-    )
-    effort, result, proven = Effort(search, problem.limits), Result(None, False, None), True
-    for extension in _extensions(problem, fewest, fewest + margin):
-        model = Extending(problem, effort, extension)
-        best = min(filter(None, [result.best, model.fallback()]), key=lambda candidate: candidate.rank(problem))
-        result = hold_border(problem, model, effort, best)
-        assert result.best is not None
-        proven &= model.complete
-        if result.stopped or not result.best.lost.any():
-            break
-    objective = "fewest appended items that lose nothing, at the lowest threshold that allows it"
-    outcome = describe(problem, search.method, result, objective if proven else None)
-    appended = list(outcome.edits.appended)
-    random.Random(search.seed).shuffle(appended)
-    details = {"appended_transactions": len(appended), "fewest_transactions": fewest, **outcome.details}
-    return replace(outcome, edits=replace(outcome.edits, appended=tuple(appended)), details=details)
+        budget, result, proven = SolverBudget(search, problem.limits), BorderSearch(None, False, None), True
+        for extension in _extensions(problem, fewest, fewest + margin):
+            model = ExtensionProgram(problem, budget, extension)
+            best = min(filter(None, [result.best, model.fallback()]), key=lambda candidate: candidate.rank(problem))
+            result = hold_border(problem, model, budget, best)
+            assert result.best is not None
+            proven &= model.complete
+            if result.stopped or not result.best.lost.any():
+                break
+        objective = "fewest appended items that lose nothing, at the lowest threshold that allows it"
+        outcome = describe(problem, search.method, result, objective if proven else None)
+        appended = list(outcome.edits.appended)
+        random.Random(search.seed).shuffle(appended)
+        details = {"appended_transactions": len(appended), "fewest_transactions": fewest, **outcome.details}
+        return replace(outcome, edits=replace(outcome.edits, appended=tuple(appended)), details=details)
 
 
 def _fewest(problem: BorderedProblem) -> int:

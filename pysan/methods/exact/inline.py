@@ -1,20 +1,22 @@
 """Delete the fewest items that hide every secret and lose nothing else."""
 
-from pysan.methods.exact.deleting import Deleting
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.holding import hold_border
+from pysan.methods.algorithm import Algorithm
+from pysan.methods.exact.constraint_generation import hold_border
+from pysan.methods.exact.deletion_program import DeletionProgram
 from pysan.methods.exact.outcome import describe
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.policy.settings import Search
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Outcome
 
 
-def hide(problem: BorderedProblem, search: Search) -> Outcome:
-    effort = Effort(search, problem.limits)
-    result = hold_border(problem, Deleting(problem, effort, search.max_deletions), effort)
-    if threshold_may_fall(problem):
-        return describe(problem, search.method, result, None)
-    return describe(problem, search.method, result, "fewest deletions that lose nothing", int(result.relaxed))
+class Inline(Algorithm[BorderedProblem]):
+    def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
+        budget = SolverBudget(search, problem.limits)
+        result = hold_border(problem, DeletionProgram(problem, budget, search.max_deletions), budget)
+        if threshold_may_fall(problem):
+            return describe(problem, search.method, result, None)
+        return describe(problem, search.method, result, "fewest deletions that lose nothing", int(result.relaxed))
 
 
 def threshold_may_fall(problem: BorderedProblem) -> bool:

@@ -6,12 +6,12 @@ import numpy as np
 
 from pysan.errors import BackendError, PolicyNotMetError
 from pysan.feedback import notice, warn
-from pysan.methods.exact.holding import Candidate, Result
+from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Outcome
 
 
-def require_candidate(problem: BorderedProblem, method: str, result: Result) -> Candidate:
+def require_candidate(problem: BorderedProblem, method: str, result: BorderSearch) -> HidingSolution:
     if result.best is not None:
         return result.best
     if result.stopped:
@@ -26,7 +26,7 @@ def require_candidate(problem: BorderedProblem, method: str, result: Result) -> 
 def describe(
     problem: BorderedProblem,
     method: str,
-    result: Result,
+    result: BorderSearch,
     optimal_for: str | None,
     lost_lower_bound: int = 0,
     **details: Any,

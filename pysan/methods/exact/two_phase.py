@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pysan.methods.exact.counting import Change
-from pysan.methods.exact.deleting import Deleting
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.holding import Candidate, Result, hold_border
+from pysan.methods.algorithm import Algorithm
+from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution, hold_border
+from pysan.methods.exact.counting import ChangedRows
+from pysan.methods.exact.deletion_program import DeletionProgram
 from pysan.methods.exact.inline import threshold_may_fall
-from pysan.methods.exact.inserting import Inserting, edited_transactions, followed_by, shortfall_after
+from pysan.methods.exact.insertion_program import InsertionProgram, edited_transactions, followed_by, shortfall_after
 from pysan.methods.exact.outcome import describe, require_candidate
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.options import read_options
 from pysan.policy.fields import setting, whole
 from pysan.policy.settings import Search
@@ -21,62 +22,64 @@ from pysan.problem.problem import Scope
 
 
 @dataclass(frozen=True)
-class Options:
+class TwoPhaseOptions:
     rounds: int = setting(whole(1), "N", "The most rounds of deleting and then inserting.", default=5)
 
 
-def scope(search: Search, has_rules: bool) -> Scope:
-    return Scope.ALL
+class TwoPhase(Algorithm[BorderedProblem]):
+    options = TwoPhaseOptions
+
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        return Scope.ALL
+
+    def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
+        budget = SolverBudget(search, problem.limits)
+        result = hold_border(problem, DeletionProgram(problem, budget, search.max_deletions), budget)
+        if result.best is None and not result.stopped and problem.must_keep.any():
+            # Insertions may bring back a must-keep itemset that no deletions can spare.
+            loose = replace(problem, must_keep=np.zeros_like(problem.must_keep))
+            result = hold_border(loose, DeletionProgram(loose, budget, search.max_deletions), budget)
+        first = require_candidate(problem, search.method, result)
+        if not first.lost.any():
+            objective = None if threshold_may_fall(problem) else "fewest deletions that lose nothing, with no insertion"
+            return describe(problem, search.method, result, objective, rounds=1)
+        budget.renew()
+        result, rounds = _alternate(problem, search, budget, first, result.stopped)
+        return describe(problem, search.method, result, None, rounds=rounds)
 
 
-def hide(problem: BorderedProblem, search: Search) -> Outcome:
-    effort = Effort(search, problem.limits)
-    result = hold_border(problem, Deleting(problem, effort, search.max_deletions), effort)
-    if result.best is None and not result.stopped and problem.must_keep.any():
-        # Insertions may bring back a must-keep itemset that no deletions can spare.
-        loose = replace(problem, must_keep=np.zeros_like(problem.must_keep))
-        result = hold_border(loose, Deleting(loose, effort, search.max_deletions), effort)
-    first = require_candidate(problem, search.method, result)
-    if not first.lost.any():
-        objective = None if threshold_may_fall(problem) else "fewest deletions that lose nothing, with no insertion"
-        return describe(problem, search.method, result, objective, rounds=1)
-    effort.renew()
-    result, rounds = _oscillate(problem, search, effort, first, result.stopped)
-    return describe(problem, search.method, result, None, rounds=rounds)
-
-
-def _oscillate(
-    problem: BorderedProblem, search: Search, effort: Effort, hidden: Candidate, stopped: str | None
-) -> tuple[Result, int]:
+def _alternate(
+    problem: BorderedProblem, search: Search, budget: SolverBudget, hidden: HidingSolution, stopped: str | None
+) -> tuple[BorderSearch, int]:
     """`hidden` is inline's release, and only a better one takes its place."""
-    best, most = hidden, read_options(search, Options).rounds
+    best, most = hidden, read_options(search, TwoPhaseOptions).rounds
     for rounds in range(1, most + 1):
-        restored = hold_border(problem, Inserting(problem, effort, hidden), effort, hidden)
+        restored = hold_border(problem, InsertionProgram(problem, budget, hidden), budget, hidden)
         best = min(best, restored.best or best, key=lambda candidate: candidate.rank(problem))
         stopped = restored.stopped or stopped
         if restored.stopped or rounds == most or not best.lost.any():
             break
         # Where the secrets' ceilings stand in the way, insert regardless, and hide them again by other deletions.
-        overshot = hold_border(problem, Inserting(problem, effort, hidden, overshoot=True), effort, hidden)
+        overshot = hold_border(problem, InsertionProgram(problem, budget, hidden, overshoot=True), budget, hidden)
         stopped = overshot.stopped or stopped
         if overshot.best is None or overshot.best.rank(problem) >= hidden.rank(problem):
             break
         edits = overshot.best.edits
         current = _after(problem, edits)
         allowance = None if search.max_deletions is None else search.max_deletions - len(edits.deleted)
-        again = hold_border(current, Deleting(current, effort, allowance), effort)
+        again = hold_border(current, DeletionProgram(current, budget, allowance), budget)
         stopped = again.stopped or stopped
         if again.best is None:
             break
         edits = followed_by(edits, again.best.edits)
-        hidden = Candidate(edits, shortfall_after(problem, edits))
-    return Result(best, True, stopped), rounds
+        hidden = HidingSolution(edits, shortfall_after(problem, edits))
+    return BorderSearch(best, True, stopped), rounds
 
 
 def _after(problem: BorderedProblem, edits: Edits) -> BorderedProblem:
     """The same problem on the edited table. Its lattice keeps its members, whatever their support now."""
     lattice, rows = problem.frequent, edited_transactions(problem, edits)
-    change = Change(lattice, *changed_rows(problem, edits))
+    change = ChangedRows(lattice, *changed_rows(problem, edits))
     levels = tuple(replace(level, support=level.support + change.gain(level.items)) for level in lattice.levels)
     return replace(
         problem,

@@ -2,33 +2,37 @@
 
 import numpy as np
 
-from pysan.methods.ledger import Ledger
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.rules.innocent import innocent_rules
-from pysan.methods.rules.reinsertion import most_confident_first, move_item, scope
+from pysan.methods.rules.reinsertion import most_confident_first, move_item
 from pysan.methods.rules.sensitivity import most_sensitive_first
+from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Ints
 from pysan.problem.edits import Outcome
-from pysan.problem.problem import Problem
-
-__all__ = ["hide", "scope"]
+from pysan.problem.problem import Problem, Scope
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    ledger, uses = Ledger(problem), alpha(problem)
-    rules, order = most_confident_first(ledger), most_sensitive_first(ledger)
-    attacked: set[int] = set()
+class Arrlr(Algorithm[Problem]):
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        """A transaction with no item of a rule can take a left side of one item."""
+        return Scope.ALL
 
-    def attack(number: int) -> bool:
-        victim = min(problem.secrets[number].antecedent, key=lambda item: uses[item])
-        # Only a rule's first turn inserts, so two rules cannot go on bringing each other back.
-        reinsert = number not in ledger.brought_back and number not in attacked
-        attacked.add(number)
-        return move_item(ledger, number, victim, order, reinsert=reinsert)
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        working, uses = WorkingCopy(problem), alpha(problem)
+        rules, order = most_confident_first(working), most_sensitive_first(working)
+        attacked: set[int] = set()
 
-    while any(attack(number) for number in rules if number in ledger.exposed):
-        pass
-    return Outcome(ledger.edits(), details={"rules_brought_back": len(ledger.brought_back)})
+        def attack(number: int) -> bool:
+            victim = min(problem.secrets[number].antecedent, key=lambda item: uses[item])
+            # Only a rule's first turn inserts, so two rules cannot go on bringing each other back.
+            reinsert = number not in working.brought_back and number not in attacked
+            attacked.add(number)
+            return move_item(working, number, victim, order, reinsert=reinsert)
+
+        while any(attack(number) for number in rules if number in working.exposed):
+            pass
+        return Outcome(working.edits(), details={"rules_brought_back": len(working.brought_back)})
 
 
 def alpha(problem: Problem) -> Ints:

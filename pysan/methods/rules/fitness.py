@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pysan.methods.rules.genome import Genome, Watched
+from pysan.methods.rules.genome import Genome, TrackedItemsets
 from pysan.methods.rules.innocent import innocent_rules
 from pysan.policy.thresholds import narrow
 from pysan.problem.arrays import Ints
@@ -36,7 +36,7 @@ def distance(strategy: str, rule: Secret, support: int, antecedent_support: int)
 
 def cost_function(problem: Problem, genome: Genome, strategy: str, hiding_weight: float) -> Cost:
     rules = problem.secrets
-    sides = Watched(
+    sides = TrackedItemsets(
         genome,
         [side for rule in rules for side in (rule.items, rule.antecedent)],
         np.array([support for rule in rules for support in (rule.support, rule.antecedent_support)]),
@@ -56,10 +56,10 @@ def _share_lost(problem: Problem, genome: Genome) -> Cost:
     assert problem.min_confidence is not None
     innocent, lattice = innocent_rules(problem), problem.frequent
     confidence = narrow(problem.min_confidence, problem.transaction_count)
-    watched = Watched(genome, lattice.itemsets, lattice.support)
+    tracked = TrackedItemsets(genome, lattice.itemsets, lattice.support)
 
     def share(chromosome: Ints) -> float:
-        support = watched.support_in(chromosome)
+        support = tracked.support_in(chromosome)
         both, left = support[innocent.itemset], support[innocent.antecedent]
         lost = (both < problem.min_count) | (both * confidence.denominator < left * confidence.numerator)
         return int(lost.sum()) / max(1, len(innocent))

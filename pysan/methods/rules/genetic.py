@@ -7,11 +7,12 @@ import numpy as np
 
 from pysan.errors import InputError
 from pysan.feedback import notice, progress
-from pysan.methods.ledger import Ledger
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.options import read_options
 from pysan.methods.rules.fitness import cost_function, distance
 from pysan.methods.rules.genome import Genome
 from pysan.methods.rules.mdsrrc import delete_right_sides
+from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.fields import choice, setting, whole
 from pysan.policy.settings import Search
 from pysan.policy.thresholds import parse_share
@@ -29,7 +30,7 @@ def _share(value: object) -> float:
 
 
 @dataclass(frozen=True)
-class Options:
+class GeneticOptions:
     strategy: str = setting(
         choice("confidence", "support", "hybrid", "min-max"),
         "confidence|support|hybrid|min-max",
@@ -55,68 +56,72 @@ class _Individual:
     rank: tuple[float, int]  # its cost; on a tie, fewer modifications win
 
 
-def scope(search: Search, has_rules: bool) -> Scope:
-    """The paper's pre-sanitization step."""
-    return Scope.TOUCHING
+class Genetic(Algorithm[Problem]):
+    options = GeneticOptions
 
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        """The paper's pre-sanitization step."""
+        return Scope.TOUCHING
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    options, deadline = read_options(search, Options), Deadline(search.time_limit)
-    genome, draw = Genome(problem), np.random.default_rng(search.seed)
-    cost = cost_function(problem, genome, options.strategy, options.hiding_weight)
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        options, deadline = read_options(search, GeneticOptions), Deadline(search.time_limit)
+        genome, draw = Genome(problem), np.random.default_rng(search.seed)
+        cost = cost_function(problem, genome, options.strategy, options.hiding_weight)
 
-    def born(chromosome: Ints) -> _Individual:
-        return _Individual(chromosome, (cost(chromosome), len(chromosome)))
+        def born(chromosome: Ints) -> _Individual:
+            return _Individual(chromosome, (cost(chromosome), len(chromosome)))
 
-    def filled(population: list[_Individual], chromosomes: Iterator[Ints]) -> list[_Individual]:
-        while len(population) < options.population and not deadline.passed:
-            population.append(born(next(chromosomes)))
-        return sorted(population, key=lambda individual: individual.rank)
+        def filled(population: list[_Individual], chromosomes: Iterator[Ints]) -> list[_Individual]:
+            while len(population) < options.population and not deadline.passed:
+                population.append(born(next(chromosomes)))
+            return sorted(population, key=lambda individual: individual.rank)
 
-    founders = (genome.chromosome(edits) for edits in _random_releases(problem, options.strategy, draw))
-    population = filled([born(genome.chromosome(Edits.of()))], founders)
-    best, bred, generations = population[0], 0, round(options.generations * search.effort)
-    while bred < generations and not deadline.passed:
-        population = filled(population[: options.elite], _children(population, genome.length, options, draw))
-        best = min([best, *population[:1]], key=lambda individual: individual.rank)
-        bred += 1
-        progress(bred / generations)
+        founders = (genome.chromosome(edits) for edits in _random_releases(problem, options.strategy, draw))
+        population = filled([born(genome.chromosome(Edits.of()))], founders)
+        best, bred, generations = population[0], 0, round(options.generations * search.effort)
+        while bred < generations and not deadline.passed:
+            population = filled(population[: options.elite], _children(population, genome.length, options, draw))
+            best = min([best, *population[:1]], key=lambda individual: individual.rank)
+            bred += 1
+            progress(bred / generations)
 
-    ledger = Ledger(problem)
-    for row, item in np.column_stack(genome.cells(best.chromosome)).tolist():
-        ledger.flip(row, item)
-    exposed, repairs = len(ledger.exposed), delete_right_sides(ledger)
-    if repairs:
-        notice(
-            f"The best chromosome left {exposed} of the rules unhidden, "
-            f"so it was repaired greedily (further deletions: {repairs:,})."
-        )
-    details = {
-        "strategy": options.strategy,
-        "generations": bred,
-        "critical_transactions": len(problem.transactions),
-        "chromosome_length": genome.length,
-        "repaired": repairs > 0,
-        "repair_deletions": repairs,
-    }
-    return Outcome(ledger.edits(), details=details)
+        working = WorkingCopy(problem)
+        for row, item in np.column_stack(genome.cells(best.chromosome)).tolist():
+            working.flip(row, item)
+        exposed, repairs = len(working.exposed), delete_right_sides(working)
+        if repairs:
+            notice(
+                f"The best chromosome left {exposed} of the rules unhidden, "
+                f"so it was repaired greedily (further deletions: {repairs:,})."
+            )
+        details = {
+            "strategy": options.strategy,
+            "generations": bred,
+            "critical_transactions": len(problem.transactions),
+            "chromosome_length": genome.length,
+            "repaired": repairs > 0,
+            "repair_deletions": repairs,
+        }
+        return Outcome(working.edits(), details=details)
 
 
 def _random_releases(problem: Problem, strategy: str, draw: np.random.Generator) -> Iterator[Edits]:
     """Each takes the rules in a random order, and deletes one random item of each from random transactions."""
     while True:
-        ledger = Ledger(problem)
+        working = WorkingCopy(problem)
         for number in draw.permutation(len(problem.secrets)).tolist():
             rule = problem.secrets[number]
             victim = rule.items[draw.integers(len(rule.items))]
-            for row in draw.permutation(ledger.supporting(rule.items)).tolist():
-                if not distance(strategy, rule, ledger.support[number], ledger.antecedent_support[number]):
+            for row in draw.permutation(working.supporting(rule.items)).tolist():
+                if not distance(strategy, rule, working.support[number], working.antecedent_support[number]):
                     break
-                ledger.delete(row, victim)
-        yield ledger.edits()
+                working.delete(row, victim)
+        yield working.edits()
 
 
-def _children(parents: list[_Individual], length: int, options: Options, draw: np.random.Generator) -> Iterator[Ints]:
+def _children(
+    parents: list[_Individual], length: int, options: GeneticOptions, draw: np.random.Generator
+) -> Iterator[Ints]:
     """Tournament selection, single-point crossover, mutation. `parents` is sorted, the fittest first."""
 
     def select() -> Ints:

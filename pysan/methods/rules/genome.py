@@ -49,7 +49,7 @@ class Genome:
         np.bitwise_xor.at(self._bits, (items, rows >> 6), np.uint64(1) << (rows & 63).astype(np.uint64))
 
 
-class Watched:
+class TrackedItemsets:
     """Itemsets whose supports in the whole table are wanted for one chromosome after another."""
 
     def __init__(self, genome: Genome, itemsets: list[Itemset], support: Ints) -> None:
@@ -61,6 +61,6 @@ class Watched:
 
     def support_in(self, chromosome: Ints) -> Ints:
         changed = np.isin(self._itemsets, self._genome.cells(chromosome)[1]).any(axis=1)
-        support = self._support.copy()
+        support = self._support.working()
         support[changed] = self._elsewhere[changed] + self._genome.count_in(chromosome, self._itemsets[changed])
         return support

@@ -4,18 +4,18 @@ from collections import Counter
 
 import numpy as np
 
-from pysan.methods.ledger import Ledger
+from pysan.methods.working_copy import WorkingCopy
 from pysan.problem.arrays import Ints
 
 
-def item_sensitivity(ledger: Ledger) -> Counter[int]:
+def item_sensitivity(working: WorkingCopy) -> Counter[int]:
     """The number of exposed rules that hold each item, on either side."""
-    return Counter(item for number in ledger.exposed for item in ledger.problem.secrets[number].items)
+    return Counter(item for number in working.exposed for item in working.problem.secrets[number].items)
 
 
-def most_sensitive_first(ledger: Ledger) -> Ints:
+def most_sensitive_first(working: WorkingCopy) -> Ints:
     """Every row, by the sum of its items' sensitivities, then by length, both falling."""
-    total = np.zeros(len(ledger.problem.transactions), dtype=np.int64)
-    for item, sensitivity in item_sensitivity(ledger).items():
-        total[ledger.holders(item)] += sensitivity
-    return np.lexsort((-ledger.problem.lengths, -total))
+    total = np.zeros(len(working.problem.transactions), dtype=np.int64)
+    for item, sensitivity in item_sensitivity(working).items():
+        total[working.holders(item)] += sensitivity
+    return np.lexsort((-working.problem.lengths, -total))

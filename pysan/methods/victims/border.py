@@ -4,32 +4,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pysan.methods.victims.guarding import Border, Stakes, guard_border
+from pysan.methods.algorithm import Algorithm
+from pysan.methods.victims.border_heuristic import BorderSupports, DeletionEffects, hide_along_border
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Floats, Ints, Ragged
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    return guard_border(problem, search, _lightest_moves)
+class BorderBased(Algorithm[Problem]):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        return hide_along_border(problem, search, _lightest_moves)
 
 
-def _lightest_moves(border: Border, stakes: Stakes) -> Iterator[int]:
+def _lightest_moves(border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:
     # Weights only grow, so a price once taken is a lower bound, and only moves that could still win are priced again.
-    price = _prices(stakes.lowered, _weights(border), np.arange(len(stakes.lowered)))
+    price = _prices(effects.lowered, _weights(border), np.arange(len(effects.lowered)))
     while True:
         weights, move = _weights(border), int(price.argmin())
-        (current,) = _prices(stakes.lowered, weights, np.array([move]))
+        (current,) = _prices(effects.lowered, weights, np.array([move]))
         if current > price[move]:
             rivals = np.flatnonzero(price <= current)
-            price[rivals] = _prices(stakes.lowered, weights, rivals)
+            price[rivals] = _prices(effects.lowered, weights, rivals)
             move = int(price.argmin())
-        price[stakes.same_row(move)] = np.inf
+        price[effects.same_row(move)] = np.inf
         yield move
 
 
-def _weights(border: Border) -> Floats:
+def _weights(border: BorderSupports) -> Floats:
     """The share of its slack that an itemset would have spent; once none is left, more than all such shares."""
     slack, left = border.first_support - border.min_count, border.support - border.min_count
     return np.where(left > 0, (slack - left + 1) / np.maximum(slack, 1), len(slack) + 1 - left)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pysan.methods.victims.guarding import Border, Stakes, guard_border
+from pysan.methods.algorithm import Algorithm
+from pysan.methods.victims.border_heuristic import BorderSupports, DeletionEffects, hide_along_border
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
@@ -12,20 +13,21 @@ from pysan.problem.problem import Problem
 _BARRED = np.iinfo(np.int64).max
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    return guard_border(problem, search, _max_min_moves)
+class MaxMin(Algorithm[Problem]):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        return hide_along_border(problem, search, _max_min_moves)
 
 
-def _max_min_moves(border: Border, stakes: Stakes) -> Iterator[int]:
-    lowering = stakes.lowered.transposed(len(border.support))
-    place = np.arange(len(stakes.lowered)) % stakes.size
+def _max_min_moves(border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:
+    lowering = effects.lowered.transposed(len(border.support))
+    place = np.arange(len(effects.lowered)) % effects.size
     unused = np.ones(len(place), dtype=bool)
     while True:
         # An item in no border itemset is the best victim of all.
-        weakest = np.array([border.support[listed].min(initial=_BARRED) for listed in stakes.listed])
+        weakest = np.array([border.support[listed].min(initial=_BARRED) for listed in effects.listed])
         is_victim = weakest == weakest.max()
         spared = np.flatnonzero(border.support == weakest.max())
         harm = np.bincount(lowering.take(spared).values, minlength=len(place))
         move = int(np.where(unused & is_victim[place], harm, _BARRED).argmin())
-        unused[stakes.same_row(move)] = False
+        unused[effects.same_row(move)] = False
         yield move

@@ -5,7 +5,7 @@ from itertools import repeat
 
 import numpy as np
 
-from pysan.methods.ledger import Ledger
+from pysan.methods.working_copy import WorkingCopy
 from pysan.problem.arrays import Itemset
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
@@ -14,24 +14,24 @@ from pysan.problem.problem import Problem
 Victims = Callable[[Itemset, int], Iterable[int]]
 
 
-def restrict(ledger: Ledger, victims: Victims, *, most_conflict_first: bool) -> Outcome:
+def restrict(working: WorkingCopy, victims: Victims, *, most_conflict_first: bool) -> Outcome:
     """A transaction's degree of conflict is the number of exposed secrets that it supports at the start."""
-    secrets = ledger.problem.secrets
-    conflict = np.zeros(len(ledger.problem.transactions), dtype=np.int64)
-    for number in ledger.exposed:
-        conflict[ledger.supporting(secrets[number].items)] += 1
+    secrets = working.problem.secrets
+    conflict = np.zeros(len(working.problem.transactions), dtype=np.int64)
+    for number in working.exposed:
+        conflict[working.supporting(secrets[number].items)] += 1
     rank = -conflict if most_conflict_first else conflict
-    for number in shortest_first(ledger):
-        rows = ledger.supporting(secrets[number].items)
-        rows = rows[np.argsort(rank[rows], kind="stable")][: ledger.need(number)]
+    for number in shortest_first(working):
+        rows = working.supporting(secrets[number].items)
+        rows = rows[np.argsort(rank[rows], kind="stable")][: working.need(number)]
         for row, item in zip(rows.tolist(), victims(secrets[number].items, len(rows)), strict=True):
-            ledger.delete(row, item)
-    return Outcome(ledger.edits())
+            working.delete(row, item)
+    return Outcome(working.edits())
 
 
-def shortest_first(ledger: Ledger) -> list[int]:
+def shortest_first(working: WorkingCopy) -> list[int]:
     """The exposed secrets. Hiding one also lowers its supersets, so they wait."""
-    return sorted(ledger.exposed, key=lambda number: (len(ledger.problem.secrets[number].items), number))
+    return sorted(working.exposed, key=lambda number: (len(working.problem.secrets[number].items), number))
 
 
 def by_support(problem: Problem, extreme: Callable[..., int]) -> Victims:

@@ -2,12 +2,16 @@
 
 from itertools import cycle, islice
 
-from pysan.methods.ledger import Ledger
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.victims.restriction import restrict
+from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    return restrict(Ledger(problem), lambda items, count: islice(cycle(items), count), most_conflict_first=True)
+class RoundRobin(Algorithm[Problem]):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        return restrict(
+            WorkingCopy(problem), lambda items, count: islice(cycle(items), count), most_conflict_first=True
+        )

@@ -4,20 +4,22 @@ from itertools import combinations
 
 import numpy as np
 
+from pysan.methods.algorithm import Algorithm
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Ints
 from pysan.problem.edits import Edits, Outcome
 from pysan.problem.problem import Problem
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    transactions, deleted = problem.transactions, []
-    for item, column in _columns(problem).items():
-        rows = problem.holders[item]
-        held = transactions.take(rows)
-        product = np.bincount(held.row_of_value, column[held.values], len(rows))
-        deleted += [(row, item) for row in rows[product < 1].tolist()]
-    return Outcome(Edits.of(deleted))
+class SanitizationMatrix(Algorithm[Problem]):
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        transactions, deleted = problem.transactions, []
+        for item, column in _columns(problem).items():
+            rows = problem.holders[item]
+            held = transactions.take(rows)
+            product = np.bincount(held.row_of_value, column[held.values], len(rows))
+            deleted += [(row, item) for row in rows[product < 1].tolist()]
+        return Outcome(Edits.of(deleted))
 
 
 def _columns(problem: Problem) -> dict[int, Ints]:

@@ -1,10 +1,12 @@
 """The covering program that max-accuracy and coefficient share, and the two ways to sanitize what it selects."""
 
+from abc import ABC
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from pysan.methods.algorithm import Algorithm
 from pysan.methods.options import read_options
 from pysan.policy.fields import choice, setting
 from pysan.policy.settings import Search
@@ -19,7 +21,7 @@ Pricing = Callable[[Mapping[int, tuple[int, ...]]], Mapping[int, float]]
 
 
 @dataclass(frozen=True)
-class Options:
+class CoveringOptions:
     sanitization: str = setting(
         choice("intelligent", "blanket"),
         "intelligent|blanket",
@@ -28,8 +30,11 @@ class Options:
     )
 
 
-def scope(search: Search, has_rules: bool) -> Scope:
-    return Scope.WHOLE if read_options(search, Options).sanitization == "blanket" else Scope.SENSITIVE
+class Covering(Algorithm[Problem], ABC):
+    options = CoveringOptions
+
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        return Scope.WHOLE if read_options(search, self.options).sanitization == "blanket" else Scope.SENSITIVE
 
 
 def secrets_by_row(problem: Problem) -> dict[int, tuple[int, ...]]:
@@ -52,7 +57,7 @@ def intelligent_victims(problem: Problem, held: tuple[int, ...]) -> tuple[int, .
     return tuple(victims)
 
 
-def cover(problem: Problem, search: Search, pricing: Pricing, objective: str) -> Outcome:
+def select_and_sanitize(problem: Problem, search: Search, pricing: Pricing, objective: str) -> Outcome:
     """Select transactions of least total price that meet every secret's need."""
     victims = cache(lambda held: intelligent_victims(problem, held))
     secrets = secrets_by_row(problem)
@@ -75,7 +80,7 @@ def cover(problem: Problem, search: Search, pricing: Pricing, objective: str) ->
     )
 
     spare = {n: sum(round(solution.values[v]) for v in terms) - problem.secrets[n].need for n, terms in covers.items()}
-    blanket = read_options(search, Options).sanitization == "blanket"
+    blanket = read_options(search, CoveringOptions).sanitization == "blanket"
     deleted = []
     for ((held, _), rows), value in zip(groups.items(), solution.values, strict=True):
         # A solver may select transactions that cost nothing although no secret needs them.

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from pysan.methods.exact.effort import Effort, OutOfBudgetError
+from pysan.methods.exact.solver_budget import OutOfBudgetError, SolverBudget
 from pysan.problem.arrays import Flags, Ints
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Edits
@@ -17,7 +17,7 @@ Decode = Callable[[Sequence[float]], Edits]
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class HidingSolution:
     """Edits that hide every secret and make no ghost."""
 
     edits: Edits
@@ -35,7 +35,7 @@ class Candidate:
         return int(problem.must_keep[lost].sum()), float(problem.weights[lost].sum()), int(lost.sum()), distance
 
 
-class Model(ABC):
+class EditProgram(ABC):
     """One way to edit, as an integer program."""
 
     at_once: int | None = 300  # broken constraints to add in a round: holding the worst often mends the rest
@@ -55,21 +55,23 @@ class Model(ABC):
 
 
 @dataclass(frozen=True)
-class Result:
-    best: Candidate | None
+class BorderSearch:
+    best: HidingSolution | None
     relaxed: bool  # the model was shown to have no exact solution
     stopped: str | None  # why the search ended early
 
 
-def hold_border(problem: BorderedProblem, model: Model, effort: Effort, best: Candidate | None = None) -> Result:
+def hold_border(
+    problem: BorderedProblem, model: EditProgram, budget: SolverBudget, best: HidingSolution | None = None
+) -> BorderSearch:
     """The best edits of the model, or `best` if they are no better."""
-    border, held, relaxed = _Border(problem), np.flatnonzero(problem.must_keep).tolist(), False
+    border, held, relaxed = _RelaxedBorder(problem), np.flatnonzero(problem.must_keep).tolist(), False
     try:
         while True:
-            candidate = _solve(model, held, effort)
+            candidate = _solve(model, held, budget)
             if candidate is None:
                 relaxed = True
-                if not (dropped := _conflicts(problem, model, held, effort)):
+                if not (dropped := _conflicts(problem, model, held, budget)):
                     break
                 border.drop(dropped)
                 held = sorted(set(held).difference(dropped))
@@ -82,22 +84,22 @@ def hold_border(problem: BorderedProblem, model: Model, effort: Effort, best: Ca
             worst = broken[np.argsort(-candidate.shortfall[broken], kind="stable")[: model.at_once]]
             held = sorted([*held, *worst.tolist()])
     except OutOfBudgetError as error:
-        return Result(best, relaxed, str(error))
-    return Result(best, relaxed, None)
+        return BorderSearch(best, relaxed, str(error))
+    return BorderSearch(best, relaxed, None)
 
 
-def _solve(model: Model, held: Sequence[int], effort: Effort) -> Candidate | None:
+def _solve(model: EditProgram, held: Sequence[int], budget: SolverBudget) -> HidingSolution | None:
     while True:
         program, decode = model.formulate(held)
-        solution = effort.solve(program, rough=model.rough)
+        solution = budget.solve(program, rough=model.rough)
         if not solution.found:
             return None
         edits = decode(solution.values)
         if not model.learn_ghosts(edits):
-            return Candidate(edits, model.shortfall(edits), solution.status is Status.OPTIMAL)
+            return HidingSolution(edits, model.shortfall(edits), solution.status is Status.OPTIMAL)
 
 
-def _conflicts(problem: BorderedProblem, model: Model, held: list[int], effort: Effort) -> list[int]:
+def _conflicts(problem: BorderedProblem, model: EditProgram, held: list[int], budget: SolverBudget) -> list[int]:
     """Which constraints to drop from a set that cannot be held. None, if not even the must-keep itemsets can be.
 
     The paper drops the longest itemsets first, and among those the least frequent. This keeps that order, but
@@ -112,10 +114,10 @@ def _conflicts(problem: BorderedProblem, model: Model, held: list[int], effort: 
 
     @cache
     def in_fractions(numbers: tuple[int, ...]) -> bool:
-        return effort.solve(model.formulate(numbers)[0].relaxed()).found
+        return budget.solve(model.formulate(numbers)[0].relaxed()).found
 
     def in_whole_numbers(numbers: tuple[int, ...]) -> bool:
-        return in_fractions(numbers) and _solve(model, numbers, effort) is not None
+        return in_fractions(numbers) and _solve(model, numbers, budget) is not None
 
     # Linear programs find nearly every conflict, at a small part of the cost.
     can_hold = in_whole_numbers if in_fractions(tuple(sorted(held))) else in_fractions
@@ -126,7 +128,7 @@ def _conflicts(problem: BorderedProblem, model: Model, held: list[int], effort: 
     def sift(numbers: list[int], known_conflict: bool) -> None:
         if not known_conflict and can_hold(tuple(sorted(kept + numbers))):
             kept.extend(numbers)
-        elif len(numbers) == 1 or effort.is_low:
+        elif len(numbers) == 1 or budget.is_low:
             dropped.extend(numbers)
         else:
             before = len(dropped)
@@ -137,7 +139,7 @@ def _conflicts(problem: BorderedProblem, model: Model, held: list[int], effort: 
     return dropped
 
 
-class _Border:
+class _RelaxedBorder:
     """The positive border as it retreats: the subsets of a dropped itemset take its place."""
 
     def __init__(self, problem: BorderedProblem) -> None:

@@ -14,7 +14,7 @@ GRACE_SECONDS = 3.0  # for a solver to wind up after its time limit or an interr
 
 
 @dataclass(frozen=True)
-class Task:
+class SolverRun:
     model: pulp.LpProblem
     variables: list[pulp.LpVariable]
     deadline: Deadline
@@ -31,7 +31,7 @@ def failure(solver: str, cause: str) -> BackendError:
     return BackendError(f"The solver {solver} failed: {cause}. Try another with --solver.")
 
 
-def wait_for(ends_within: Callable[[float], bool], task: Task) -> bool:
+def wait_for(ends_within: Callable[[float], bool], task: SolverRun) -> bool:
     while not ends_within(_POLL_SECONDS):
         if task.abandoned:
             return False

@@ -1,4 +1,4 @@
-"""A release in the making, for methods that edit one item at a time and recount."""
+"""The transactions under edit, for methods that edit one item at a time and recount."""
 
 from collections import defaultdict
 
@@ -9,7 +9,7 @@ from pysan.problem.edits import Edits
 from pysan.problem.problem import Problem
 
 
-class Ledger:
+class WorkingCopy:
     """The problem's transactions under the edits so far, and where each secret stands. Secrets go by number."""
 
     def __init__(self, problem: Problem) -> None:

@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 
-from pysan.methods.exact.counting import Change
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.holding import Candidate, Decode, Model
+from pysan.methods.exact.constraint_generation import Decode, EditProgram, HidingSolution
+from pysan.methods.exact.counting import ChangedRows
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.exact.unions import Items, unions
 from pysan.problem.arrays import Ints, Itemset, Ragged
 from pysan.problem.borders import BorderedProblem
@@ -21,18 +21,20 @@ _MOST_UNIONS = 16  # in one transaction
 _ROWS_PER_DEFICIT, _SPARE_ROWS = 4, 50  # how many transactions are offered to an itemset
 
 
-class Inserting(Model):
+class InsertionProgram(EditProgram):
     """Its edits are those of `base` together with the insertions.
 
     With `overshoot`, secrets may come back, for a further round of deletions to hide. Nothing that `base` deleted
     is then put back, or the rounds would only undo each other.
     """
 
-    def __init__(self, problem: BorderedProblem, effort: Effort, base: Candidate, *, overshoot: bool = False) -> None:
-        self._problem, self._effort, self._base = problem, effort, base
+    def __init__(
+        self, problem: BorderedProblem, budget: SolverBudget, base: HidingSolution, *, overshoot: bool = False
+    ) -> None:
+        self._problem, self._budget, self._base = problem, budget, base
         self._rows = edited_transactions(problem, base.edits)
         self._holders = self._rows.transposed(len(problem.labels))
-        self._change = Change(problem.frequent, *changed_rows(problem, base.edits))
+        self._change = ChangedRows(problem.frequent, *changed_rows(problem, base.edits))
         self._barred = base.edits.deleted if overshoot else base.edits.deleted[:0]
         # How many more transactions may hold each secret, and each itemset that was about to become a ghost.
         self._room: dict[Items, int] = {}
@@ -47,7 +49,7 @@ class Inserting(Model):
     def learn_ghosts(self, edits: Edits) -> bool:
         problem, known = self._problem, dict(self._room)
         assert problem.negative is not None
-        change = Change(problem.frequent, *changed_rows(problem, edits))
+        change = ChangedRows(problem.frequent, *changed_rows(problem, edits))
         for items, support in change.ghosts(problem.negative, problem.to_keep, problem.min_count):
             self._limit(items, support, problem.min_count - 1)
         return self._room != known
@@ -80,7 +82,7 @@ class Inserting(Model):
                         terms[variables[-1]] = 1
                         size += 1
             program.constrain(dict.fromkeys(variables, 1), at_most=len(rows))
-            self._effort.admit(size := size + 2 * len(variables))
+            self._budget.admit(size := size + 2 * len(variables))
         for items, terms in gains.items():
             if items in needs:
                 program.constrain(terms, at_least=needs[items])
@@ -119,7 +121,7 @@ class Inserting(Model):
 
 
 def shortfall_after(problem: BorderedProblem, edits: Edits) -> Ints:
-    gain = Change(problem.frequent, *changed_rows(problem, edits)).lattice_gain(problem.to_keep)
+    gain = ChangedRows(problem.frequent, *changed_rows(problem, edits)).lattice_gain(problem.to_keep)
     shortfall: Ints = np.maximum(0, problem.min_count - problem.frequent.support - gain) * problem.to_keep
     return shortfall
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from pysan.feedback import notice, progress
-from pysan.methods.ledger import Ledger
 from pysan.methods.victims.restriction import by_support, restrict, shortest_first
+from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Ints, Itemset, Ragged
 from pysan.problem.containment import containment
@@ -15,30 +15,30 @@ from pysan.problem.problem import Problem
 from pysan.solving.budget import Deadline
 
 
-class Border:
+class BorderSupports:
     """The itemsets to keep that no other such itemset contains, numbered from 0, with their current supports."""
 
     def __init__(self, problem: Problem) -> None:
         superset, subset = problem.frequent.links
-        self.members = problem.to_keep.copy()  # by number in the lattice
+        self.members = problem.to_keep.working()  # by number in the lattice
         self.members[subset[problem.to_keep[superset]]] = False
         self.first_support = problem.frequent.support[self.members]
-        self.support = self.first_support.copy()
+        self.support = self.first_support.working()
         self.min_count = problem.min_count
 
 
-class Stakes:
+class DeletionEffects:
     """What each way to break one secret would cost the border.
 
     A move deletes one item of the secret from one of its rows, and is numbered `row's place * size + item's place`.
     """
 
-    def __init__(self, ledger: Ledger, items: Itemset, border: Border) -> None:
-        lattice = ledger.problem.frequent
+    def __init__(self, working: WorkingCopy, items: Itemset, border: BorderSupports) -> None:
+        lattice = working.problem.frequent
         self.size = len(items)
-        self.rows = ledger.supporting(items)
+        self.rows = working.supporting(items)
         self.listed: list[Ints] = []  # for each item, the border itemsets that contain it
-        transactions, place_in_border = ledger.transactions(self.rows), np.cumsum(border.members, dtype=np.int32) - 1
+        transactions, place_in_border = working.transactions(self.rows), np.cumsum(border.members, dtype=np.int32) - 1
         moves, itemsets = [np.zeros(0, dtype=np.int32)], [np.zeros(0, dtype=np.int32)]
         for place, item in enumerate(items):
             listed = border.members & (lattice.overlap([item]) > 0)
@@ -56,24 +56,24 @@ class Stakes:
 
 
 # Yields moves, at most one a row. The border's supports reflect each move by the time the next is asked for.
-Moves = Callable[[Border, Stakes], Iterator[int]]
+Moves = Callable[[BorderSupports, DeletionEffects], Iterator[int]]
 
 
-def guard_border(problem: Problem, search: Search, moves: Moves) -> Outcome:
-    deadline, ledger, border = Deadline(search.time_limit), Ledger(problem), Border(problem)
-    order = shortest_first(ledger)
+def hide_along_border(problem: Problem, search: Search, moves: Moves) -> Outcome:
+    deadline, working, border = Deadline(search.time_limit), WorkingCopy(problem), BorderSupports(problem)
+    order = shortest_first(working)
     for done, number in enumerate(order):
         progress(done / len(order))
-        if number not in ledger.exposed:
+        if number not in working.exposed:
             continue
         items = problem.secrets[number].items
-        stakes = Stakes(ledger, items, border)
-        chosen = moves(border, stakes)
-        for _ in range(min(ledger.need(number), len(stakes.rows))):
+        effects = DeletionEffects(working, items, border)
+        chosen = moves(border, effects)
+        for _ in range(min(working.need(number), len(effects.rows))):
             if deadline.passed:
                 notice(f"{search.method} reached the time limit, so max-frequency chose the remaining deletions.")
-                return restrict(ledger, by_support(problem, max), most_conflict_first=False)
+                return restrict(working, by_support(problem, max), most_conflict_first=False)
             move = next(chosen)
-            ledger.delete(int(stakes.rows[move // stakes.size]), items[move % stakes.size])
-            border.support[stakes.lowered[move]] -= 1
-    return Outcome(ledger.edits())
+            working.delete(int(effects.rows[move // effects.size]), items[move % effects.size])
+            border.support[effects.lowered[move]] -= 1
+    return Outcome(working.edits())

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pysan.methods.exact.bundling import Bundler
-from pysan.methods.exact.counting import Change
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.holding import Candidate, Decode, Model
+from pysan.methods.exact.constraint_generation import Decode, EditProgram, HidingSolution
+from pysan.methods.exact.counting import ChangedRows
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.exact.unions import unions
 from pysan.problem.arrays import Ints, Itemset
 from pysan.problem.borders import BorderedProblem
@@ -30,13 +30,13 @@ class Extension:
     ceilings: tuple[int, ...]  # of each secret
 
 
-class Extending(Model):
+class ExtensionProgram(EditProgram):
     """Identical transactions share an integer variable. One that restores nothing holds a single harmless item."""
 
     at_once = None  # an itemset that lacks support never gets it by chance
 
-    def __init__(self, problem: BorderedProblem, effort: Effort, extension: Extension) -> None:
-        self._problem, self._effort, self._extension = problem, effort, extension
+    def __init__(self, problem: BorderedProblem, budget: SolverBudget, extension: Extension) -> None:
+        self._problem, self._budget, self._extension = problem, budget, extension
         self._deficit = np.maximum(0, extension.min_count - problem.frequent.support) * problem.to_keep
         # How many appended transactions may hold each secret, and each itemset that was about to become a ghost.
         self._room = {
@@ -47,7 +47,7 @@ class Extending(Model):
         self.complete = True  # no program so far left out a solution
 
     def shortfall(self, edits: Edits) -> Ints:
-        gain = Change(self._problem.frequent, *changed_rows(self._problem, edits)).lattice_gain(self._deficit > 0)
+        gain = ChangedRows(self._problem.frequent, *changed_rows(self._problem, edits)).lattice_gain(self._deficit > 0)
         shortfall: Ints = np.maximum(0, self._deficit - gain)
         return shortfall
 
@@ -57,7 +57,7 @@ class Extending(Model):
         # An itemset that is frequent already holds nothing of the negative border.
         frequent = problem.frequent.number
         risky = Edits.of(appended=(items for items in edits.appended if items not in frequent))
-        change = Change(problem.frequent, *changed_rows(problem, risky))
+        change = ChangedRows(problem.frequent, *changed_rows(problem, risky))
         ghosts = dict(change.ghosts(problem.negative, problem.to_keep, min_count))
         for items, support in ghosts.items():
             self._room[frozenset(items)] = min(self._room.get(frozenset(items), min_count), min_count - 1 - support)
@@ -91,14 +91,14 @@ class Extending(Model):
                 program.constrain(terms, at_least=needs[items])
             elif terms and self._room[items] < extension.most:
                 program.constrain(terms, at_most=self._room[items])
-            self._effort.admit(size := size + len(terms))
+            self._budget.admit(size := size + len(terms))
 
         def decode(values: Sequence[float]) -> Edits:
             return self._filled({tuple(sorted(items)): round(values[v]) for v, items in enumerate(contents)})
 
         return program, decode
 
-    def fallback(self) -> Candidate:
+    def fallback(self) -> HidingSolution:
         """Without a solver: the itemsets that lack least get transactions of their own, while there is room."""
         problem, lattice = self._problem, self._problem.frequent
         lacking = np.flatnonzero((problem.positive | problem.must_keep) & (self._deficit > 0)).tolist()
@@ -107,7 +107,7 @@ class Extending(Model):
             if (deficit := int(self._deficit[number])) <= room:
                 chosen[lattice.items(number)], room = deficit, room - deficit
         edits = self._filled(chosen)
-        return Candidate(edits, self.shortfall(edits))
+        return HidingSolution(edits, self.shortfall(edits))
 
     def _filled(self, copies: dict[Itemset, int]) -> Edits:
         """Add single items up to the fewest transactions, each item in proportion to its support."""

@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from pysan.methods.exact.counting import Bitmaps, Change
-from pysan.methods.exact.effort import Effort
-from pysan.methods.exact.holding import Decode, Model
+from pysan.methods.exact.constraint_generation import Decode, EditProgram
+from pysan.methods.exact.counting import ChangedRows, ItemBitmaps
+from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.exact.unions import Items
 from pysan.problem.arrays import Ints, Itemset
 from pysan.problem.changes import changed_rows
@@ -23,7 +23,7 @@ WAYS_PER_ROW, _MOST_WAYS = 32, 512
 
 
 @dataclass
-class _Draft:
+class _ProgramBuilder:
     """A program being written. Its limits are the secrets, then the itemsets to hold."""
 
     program: Program = field(default_factory=Program)
@@ -46,9 +46,9 @@ class _Draft:
         )
 
 
-class Deleting(Model):
-    def __init__(self, problem: Problem, effort: Effort, max_deletions: int | None) -> None:
-        self._problem, self._effort, self._max_deletions = problem, effort, max_deletions
+class DeletionProgram(EditProgram):
+    def __init__(self, problem: Problem, budget: SolverBudget, max_deletions: int | None) -> None:
+        self._problem, self._budget, self._max_deletions = problem, budget, max_deletions
         self._secrets = _binding(problem.secrets)
         held = defaultdict(list)
         for number, secret in enumerate(self._secrets):
@@ -65,12 +65,12 @@ class Deleting(Model):
         lattice = problem.frequent
         self._slack = lattice.support - problem.min_count
         touched = lattice.overlap(self._deletable(tuple(range(len(self._secrets))))) > 0
-        rows = Bitmaps(problem.transactions.take(np.array(list(held), dtype=np.int64)), len(problem.labels))
+        rows = ItemBitmaps(problem.transactions.take(np.array(list(held), dtype=np.int64)), len(problem.labels))
         self._at_risk = rows.lattice_supports(lattice, problem.to_keep & touched) > self._slack
 
     def shortfall(self, edits: Edits) -> Ints:
         problem = self._problem
-        gain = Change(problem.frequent, *changed_rows(problem, edits)).lattice_gain(self._at_risk)
+        gain = ChangedRows(problem.frequent, *changed_rows(problem, edits)).lattice_gain(self._at_risk)
         shortfall: Ints = np.maximum(0, -self._slack - gain) * problem.to_keep
         return shortfall
 
@@ -85,22 +85,22 @@ class Deleting(Model):
         for row, secrets in self._secrets_in.items():
             groups[secrets, tuple(stakes.get(row, ()))].append(row)
 
-        draft = _Draft()
+        builder = _ProgramBuilder()
         for (secrets, at_stake), rows in groups.items():
             if (ways := self._ways(secrets, min(WAYS_PER_ROW * len(rows), _MOST_WAYS))) is not None:
-                self._add_group(draft, rows, ways, secrets, at_stake)
+                self._add_group(builder, rows, ways, secrets, at_stake)
             else:
                 for row in rows:
-                    self._add_row(draft, row, secrets, at_stake)
-            self._effort.admit(draft.size)
-        program = draft.program
+                    self._add_row(builder, row, secrets, at_stake)
+            self._budget.admit(builder.size)
+        program = builder.program
         for limit, secret in enumerate(self._secrets):
-            program.constrain(draft.breaks[limit], at_least=secret.need)
+            program.constrain(builder.breaks[limit], at_least=secret.need)
         for limit, number in enumerate(held, first):
-            program.constrain(draft.breaks[limit], at_most=int(self._slack[number]))
+            program.constrain(builder.breaks[limit], at_most=int(self._slack[number]))
         if self._max_deletions is not None:
-            program.constrain({v: len(items) for v, items, _ in draft.deletes}, at_most=self._max_deletions)
-        return program, draft.decode
+            program.constrain({v: len(items) for v, items, _ in builder.deletes}, at_most=self._max_deletions)
+        return program, builder.decode
 
     def _exposure_of(self, number: int) -> list[tuple[int, Items]]:
         """The rows that could lose an itemset, each with the items whose deletion would do it."""
@@ -111,7 +111,7 @@ class Deleting(Model):
 
     def _add_group(
         self,
-        draft: _Draft,
+        builder: _ProgramBuilder,
         rows: list[int],
         ways: list[tuple[Itemset, int]],
         secrets: tuple[int, ...],
@@ -132,37 +132,37 @@ class Deleting(Model):
             if any(not broken & ~hides and not harms & ~harmed for hides, harms in useful):
                 continue
             useful.append((broken, harmed))
-            variables.append(draft.program.variable(len(rows), len(way)))
-            draft.deletes.append((variables[-1], way, unedited))
+            variables.append(builder.program.variable(len(rows), len(way)))
+            builder.deletes.append((variables[-1], way, unedited))
             limits = [number for place, number in enumerate(secrets) if broken >> place & 1]
             limits += [limit for place, (limit, _) in enumerate(at_stake) if harmed >> place & 1]
-            draft.counts_against(variables[-1], limits)
+            builder.counts_against(variables[-1], limits)
         if len(variables) > 1:
-            draft.program.constrain(dict.fromkeys(variables, 1), at_most=len(rows))
+            builder.program.constrain(dict.fromkeys(variables, 1), at_most=len(rows))
 
     def _add_row(
-        self, draft: _Draft, row: int, secrets: tuple[int, ...], at_stake: Sequence[tuple[int, Items]]
+        self, builder: _ProgramBuilder, row: int, secrets: tuple[int, ...], at_stake: Sequence[tuple[int, Items]]
     ) -> None:
         """The paper's degree reduction, with a variable 1 where its item is deleted or its itemset is broken.
 
         Only the half of the reduction that can bind is written, and itemsets with the same items at stake share it.
         """
-        program = draft.program
+        program = builder.program
         deleted = {item: program.variable(1, 1) for item in sorted(self._deletable(secrets))}
-        draft.deletes += [(variable, (item,), iter([row])) for item, variable in deleted.items()]
+        builder.deletes += [(variable, (item,), iter([row])) for item, variable in deleted.items()]
         for number in secrets:
             items, broken = self._secrets[number].items, program.variable(integer=False)
             program.constrain({broken: -1, **{deleted[item]: 1 for item in items}}, at_least=0)
-            draft.counts_against(broken, [number])
-            draft.size += len(items)
+            builder.counts_against(broken, [number])
+            builder.size += len(items)
         shared = {frozenset([item]): variable for item, variable in deleted.items()}
         for limit, fatal in at_stake:
             if fatal not in shared:
                 shared[fatal] = program.variable(integer=False)
                 for item in sorted(fatal):
                     program.constrain({shared[fatal]: 1, deleted[item]: -1}, at_least=0)
-                draft.size += 2 * len(fatal)
-            draft.counts_against(shared[fatal], [limit])
+                builder.size += 2 * len(fatal)
+            builder.counts_against(shared[fatal], [limit])
 
 
 def _binding(secrets: Sequence[Secret]) -> list[Secret]:

@@ -23,7 +23,7 @@ class OutOfBudgetError(Exception):
     """The search cannot go on. The message is a clause that says why."""
 
 
-class Effort:
+class SolverBudget:
     def __init__(self, search: Search, limits: Limits) -> None:
         self._search, self._jobs = search, limits.jobs
         self._deadline = Deadline(search.time_limit)
