@@ -4,7 +4,6 @@ from typing import Any
 import click
 
 from pysan.cli.results import show
-from pysan.methods.options import options_of
 from pysan.methods.registry import METHODS, Method, find_method
 from pysan.policy.fields import declaration
 from pysan.policy.policy import flag
@@ -45,7 +44,7 @@ def _options(method: Method) -> list[dict[str, Any]]:
             "default": member.default,
             "help": declared.help,
         }
-        for member in fields(options_of(method))
+        for member in fields(method.algorithm.options)
         for declared in [declaration(member)]
     ]
 

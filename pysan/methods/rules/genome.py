@@ -61,6 +61,6 @@ class TrackedItemsets:
 
     def support_in(self, chromosome: Ints) -> Ints:
         changed = np.isin(self._itemsets, self._genome.cells(chromosome)[1]).any(axis=1)
-        support = self._support.working()
+        support = self._support.copy()
         support[changed] = self._elsewhere[changed] + self._genome.count_in(chromosome, self._itemsets[changed])
         return support

@@ -20,10 +20,10 @@ class BorderSupports:
 
     def __init__(self, problem: Problem) -> None:
         superset, subset = problem.frequent.links
-        self.members = problem.to_keep.working()  # by number in the lattice
+        self.members = problem.to_keep.copy()  # by number in the lattice
         self.members[subset[problem.to_keep[superset]]] = False
         self.first_support = problem.frequent.support[self.members]
-        self.support = self.first_support.working()
+        self.support = self.first_support.copy()
         self.min_count = problem.min_count
 
 
