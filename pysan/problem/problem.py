@@ -1,6 +1,6 @@
 """What a method is given: the transactions that it may edit, and the patterns at stake."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -54,11 +54,23 @@ class Secret:
 
 
 @dataclass(frozen=True, eq=False)
+class Quota:
+    """Each deleted pair draws its amount from one pool, and no pool may give more than its limit."""
+
+    name: str  # as in "cannot hide the patterns within ..."
+    remedy: str  # a clause, such as "raise --max-value-change"
+    pool: Ints  # by pair; -1 for none
+    amount: Floats  # by pair; never below 0
+    limit: Floats  # by pool
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Items are numbered in label order and transactions in tid order, so it is the same from any engine.
 
     Supports are those of the whole table. `transactions` holds only the rows in the method's scope that may be
-    edited, cut down to items that are frequent or in a secret.
+    edited, cut down to items that are frequent or in a secret. A *pair* is one item of one row, and what is given
+    by pair runs beside `transactions.values`.
     """
 
     secrets: tuple[Secret, ...]  # those already hidden too: an edit could bring one back
@@ -75,6 +87,12 @@ class Problem:
     weights: Floats  # what each frequent itemset is worth
     must_keep: Flags
     limits: Limits
+    _: KW_ONLY
+    # Only min-loss reads the rest.
+    pair_values: Floats | None = None  # absolute. Among edits of equal loss, those of least value are taken
+    locked: Flags | None = None  # by pair: it may not be deleted
+    quotas: tuple[Quota, ...] = ()
+    moves: bool = False  # each deleted pair will join another transaction, and no basket may be emptied
 
     @property
     def labels(self) -> tuple[str, ...]:
