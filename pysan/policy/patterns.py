@@ -35,6 +35,18 @@ class Pattern:
         return " => ".join(map(write_items, sides))
 
 
+@dataclass(frozen=True, slots=True)
+class Line:
+    """A pattern as typed, and where."""
+
+    text: str
+    origin: str
+    in_list: bool = False  # it was one text of a list, not a line of a file
+
+
+Written = Line | Pattern
+
+
 def write_items(items: Iterable[str]) -> str:
     return ", ".join(map(_quote, items))
 

@@ -22,7 +22,8 @@ from pysan.policy.fields import (
     whole,
     yes_or_no,
 )
-from pysan.policy.hide_file import Written, parse_pattern, parse_patterns
+from pysan.policy.hide_file import parse_pattern, parse_patterns
+from pysan.policy.patterns import Written
 from pysan.policy.thresholds import Threshold, parse_confidence, parse_share, parse_threshold
 
 
@@ -84,8 +85,12 @@ class Hiding:
 
     hide: tuple[Written, ...] = setting(parse_patterns, "FILE", "The patterns, one a line.", default=(), is_path=True)
     hide_table: str | None = setting(text, "NAME", "A table of patterns in the source's database.")
+    items: Any = setting(
+        lambda source: source, "SOURCE", "A table with a row for each item, for selectors and names.", is_path=True
+    )
     hide_below: Threshold | None = setting(parse_threshold, "S", "Push the patterns under this lower threshold.")
     disclosure: Fraction | None = setting(parse_share, "PSI", "Leave at most this share of a pattern's transactions.")
+    hide_by_confidence: bool = switch("Push every rule under the confidence, whatever its support.")
     max_disclosure: Fraction | None = setting(
         parse_share, "SHARE", "The greatest share of secrets among what a lower threshold newly shows."
     )
@@ -154,6 +159,7 @@ class Targets:
         choice("long", "basket", "onehot"), "long|basket|onehot", "The layout of that file. Default: long."
     )
     into: str | None = setting(text, "TABLE", "A table in the source's database.")
+    note: Path | None = setting(path, "FILE", "A note that may travel with the release: .txt or .md.", is_path=True)
     overwrite: bool = switch("Replace an existing file or table.")
 
 
@@ -164,6 +170,7 @@ class Reporting:
     report: tuple[Path, ...] = setting(
         several(path), "FILE", "A .json or .html report. May be repeated.", default=(), repeat=True, is_path=True
     )
+    item_name: str | None = setting(text, "COL", "The column, of --items or a kept one, that names the items.")
 
 
 @dataclass(frozen=True)

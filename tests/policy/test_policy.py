@@ -61,7 +61,7 @@ def test_a_line_of_a_hide_file(line, items, antecedent):
         ("a => b => c", "one arrow"),
         ("a, b => a", "both sides"),
         ([], "not a pattern"),
-        ({"items": ["a"]}, "not a pattern"),
+        ({"item": ["a"]}, "not a pattern"),
     ],
 )
 def test_a_doubtful_line_is_an_error(line, message):
@@ -88,9 +88,10 @@ def test_names_that_a_recipient_could_merge_get_a_warning(twin, caplog):
     assert "could merge them" in caplog.text
 
 
-def test_absent_items_are_accepted_only_on_request_and_warnings_are_few(caplog):
+def test_absent_items_are_accepted_only_on_request_and_notices_are_few(caplog):
+    caplog.set_level("INFO", "pysan")
     assert len(secrets(*(f"a, z{n}" for n in range(500)), allow_absent=True)) == 500
-    assert len(caplog.messages) == 21
+    assert [record.levelname for record in caplog.records] == ["INFO"] * 21
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -1,0 +1,50 @@
+"""Telling a name that the data lacks from a piece of a line that was not understood.
+
+--allow-absent accepts the first. Accepting the second would hide a pattern that nobody meant, and publish the secret.
+"""
+
+import re
+
+from pysan.policy.vocabulary import Vocabulary
+
+_CONNECTIVES = {"and", "or", "with", "then", "if", "implies", "plus", "vs"}
+_SEPARATORS = r"[;|#:\t\u2190-\u21ff\u27f5-\u27ff\u2227\uff0c\u3001]|<-|<="
+_MARKS = rf"{_SEPARATORS}|[&+/=<>^~()\[\]{{}}'\"\u2018-\u201f]|\s(?:-|and|AND|with)\s"
+
+
+def why_not_a_name(name: str, vocabulary: Vocabulary) -> str | None:
+    """Why an unquoted text that is no item cannot be taken for the name of an absent one."""
+    if name.casefold() in _CONNECTIVES or not any(map(str.isalnum, name)):
+        return "is no name"
+    if "..." in name or "\u2026" in name:
+        return "is cut short"
+    if any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]", "{}")) or re.match(
+        r"[{\[('\u2018-\u201f]|frozenset", name
+    ):
+        return "has brackets or quotes that do not belong to a name"
+    if _is_figure(name) and not any(label[:1].isdecimal() for label in vocabulary.labels):
+        return "is a figure, and no item is one"
+    if _is_fraction(name) and not any(map(_is_fraction, vocabulary.labels)):
+        return "is a fraction, and no item is one"
+    pieces = [piece.strip() for piece in re.split(_MARKS, name) if piece.strip()]
+    known = [piece for piece in pieces if vocabulary.find(piece) is not None]
+    if known and (len(known) == len(pieces) or re.search(_SEPARATORS, name)):
+        return f"holds the item {known[0]!r}"
+    beside_figures = re.sub(r"^(?:[\d.%]+ {2,}|\d*\.\d+ )+|(?: {2,}[\d.%]+| +(?:\d*\.\d+|[\d.]+%))+$", "", name)
+    if vocabulary.find(beside_figures) is not None:
+        return "is an item beside a figure"
+    return None
+
+
+def item_among_words(words: list[str], vocabulary: Vocabulary) -> str | None:
+    """An item whose name has spaces, and was cut apart because its line has no comma."""
+    runs = (" ".join(words[at : at + size]) for size in range(2, min(len(words), 12)) for at in range(len(words)))
+    return next((run for run in runs if " " in run and vocabulary.find(run) is not None), None)
+
+
+def _is_figure(text: str) -> bool:
+    return re.fullmatch(r"\d*\.?\d+%?", text) is not None
+
+
+def _is_fraction(text: str) -> bool:
+    return re.fullmatch(r"\d*\.\d+%?|\d+%", text) is not None
