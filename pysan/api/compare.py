@@ -11,7 +11,7 @@ from pysan.feedback import Journal, keep_journal, stage
 from pysan.hiding.draft import draft_edits
 from pysan.methods.admission import check_policy, note_unused_settings, scope_of, unaccepted
 from pysan.methods.isolation import OverrunError, as_failure, isolate
-from pysan.methods.options import options_of, read_options
+from pysan.methods.options import read_options
 from pysan.methods.registry import COMPARE_SECONDS, METHODS, Method, find_method
 from pysan.mining.source_stats import SourceStats, collect_stats
 from pysan.policy.fields import names
@@ -79,7 +79,7 @@ def compare(
 
 def _policies(chosen: list[Method], rules: Policy) -> dict[Method, Policy]:
     """Each method's own policy. An option goes to the methods that have it."""
-    known = {method: {member.name for member in fields(options_of(method))} for method in chosen}
+    known = {method: {member.name for member in fields(method.algorithm.options)} for method in chosen}
     for name, _ in rules.search.option:
         if name not in (offered := set().union(*known.values())):
             raise InputError(
@@ -91,7 +91,7 @@ def _policies(chosen: list[Method], rules: Policy) -> dict[Method, Policy]:
     for method in chosen:
         option = tuple(pair for pair in rules.search.option if pair[0] in known[method])
         policies[method] = replace(rules, search=replace(rules.search, method=method.name, option=option))
-        read_options(policies[method].search, options_of(method))
+        read_options(policies[method].search, method.algorithm.options)
     return policies
 
 
@@ -113,8 +113,8 @@ def _trial(
         "outcome": outcome,
         "reason": reason,
         **{key: figures.get(key) if figures else None for key in _FIGURES},
-        "seconds": None if outcome == "refused" else round(method.module.seconds, 3),
-        "cut_short": method.module.seconds >= time_limit,
+        "seconds": None if outcome == "refused" else round(method.algorithm.seconds, 3),
+        "cut_short": method.algorithm.seconds >= time_limit,
         "notices": journal.notices,
     }
 

@@ -67,11 +67,11 @@ def settle(problem: Problem, method: Method, policy: Policy, ceilings: Ceilings)
     """Emptied baskets lower N, and with it a threshold that is a share. Then the method must aim lower."""
     if all(secret.is_hidden(secret.support, secret.antecedent_support) for secret in problem.secrets):
         return Outcome(Edits.of(), "no edit is needed")
-    first = outcome = method.module.hide(problem, policy.search)
+    first = outcome = method.algorithm.hide(problem, policy.search)
     while True:
         remaining = outcome.edits.transactions_after(problem)
         if (lowered := _lowered(problem, ceilings(remaining))) == problem.secrets:
             return _unproven(outcome, first)
         problem = replace(problem, secrets=lowered, min_count=problem.min_support.count(remaining))
         with stricter_than_policy("aimed at the lower threshold that its own emptied baskets gave"):
-            outcome = method.module.hide(problem, policy.search)
+            outcome = method.algorithm.hide(problem, policy.search)

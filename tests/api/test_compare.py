@@ -51,7 +51,7 @@ def test_an_option_goes_to_the_methods_that_have_it():
 @pytest.fixture
 def faulty(monkeypatch):
     class Faulty(Method):
-        module = faulty_method
+        algorithm = faulty_method.Faulty()
 
     monkeypatch.setitem(METHODS, "faulty", Faulty(**vars(replace(METHODS["random"], name="faulty"))))
 
