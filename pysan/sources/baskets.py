@@ -12,7 +12,7 @@ from pysan.policy.vocabulary import Kind
 
 @dataclass(frozen=True)
 class Shape:
-    """The source's columns that a release holds."""
+    """The source's columns that a run reads, and which of them a release holds."""
 
     tid: tuple[Column, ...]
     item: Column
@@ -20,6 +20,9 @@ class Shape:
     from_text: bool = False  # read from a text file, where `007` is not `7` even if every item is a number
     layout: str = "long"  # of the source: long, basket or onehot
     numbered: bool = False  # the source has no tids, so they are the numbers of its lines or rows
+    left_out: tuple[str, ...] = ()  # the names of the source's columns that are not released
+    private: tuple[Column, ...] = ()  # those of them that the policy's expressions read
+    per_transaction: tuple[str, ...] = ()  # staged names of the columns that a moved row takes from its new basket
 
     @property
     def staged(self) -> dict[str, Column]:
@@ -29,6 +32,16 @@ class Shape:
             "item": self.item,
             **{f"kept_{number}": kept for number, kept in enumerate(self.kept)},
         }
+
+    @property
+    def copied(self) -> dict[str, Column]:
+        """Each column of the staging copy: the released ones, and then the private ones."""
+        return self.staged | {f"private_{number}": each for number, each in enumerate(self.private)}
+
+    @property
+    def further(self) -> dict[str, Column]:
+        """The staging copy's columns beside the tid and the item."""
+        return {name: each for name, each in self.copied.items() if name.startswith(("kept", "private"))}
 
     @property
     def tid_parts(self) -> list[str]:
@@ -41,7 +54,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Baskets:
-    """A work table with the columns `tid`, `item`, then any `tid_<n>` and `kept_<n>`.
+    """A work table with the columns `tid`, `item`, then any `tid_<n>`, `kept_<n>` and `private_<n>`.
 
     A tid of several columns is joined into one text in `tid`. Rows may repeat; none lacks its tid or item.
     """
@@ -62,17 +75,16 @@ class Baskets:
 
 def stage_rows(engine: Engine, relation: exp.Expr, shape: Shape) -> Baskets:
     """Copy the rows in one statement, so that later writes to the source cannot reach this run."""
-    columns = {name: _exact(engine, source) for name, source in shape.staged.items() if not name.startswith("kept")}
-    columns |= {name: column(source.name) for name, source in shape.staged.items() if name.startswith("kept")}
+    keys = {name: source for name, source in shape.staged.items() if name not in shape.further}
+    columns = {name: _exact(engine, source) for name, source in keys.items()}
+    columns |= {name: column(source.name) for name, source in shape.further.items()}
     if shape.tid_parts:
         columns["tid"] = joined_tid([columns[name] for name in shape.tid_parts])
     ordered = ["tid", "item", *(name for name in columns if name not in ("tid", "item"))]
     query = select_from(relation, *(columns[name].as_(name) for name in ordered))
     rows = engine.create(query)
 
-    complete = exp.and_(
-        *(_filled(name, source) for name, source in shape.staged.items() if not name.startswith("kept"))
-    )
+    complete = exp.and_(*(_filled(name, source) for name, source in keys.items()))
     total, usable = engine.one_row(statement("count_complete_rows", staged=rows, complete=complete))
     if usable < total:
         notice(f"Left out {total - usable:,} of {total:,} rows, whose tid or item is NULL or empty.")
