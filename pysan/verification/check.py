@@ -66,6 +66,7 @@ class Finding:
     faults: tuple[str, ...] = ()  # each way in which the policy is broken, as a clause
     exposed: frozenset[Pattern] = frozenset()  # the secrets that this check could mine
     figures: Mapping[str, Any] = field(default_factory=dict)  # further keys of the report, as JSON values
+    applies: bool = True  # False for a check that was not made because there was nothing for it to look at
 
     @classmethod
     def of(cls, faults: Iterable[str], if_none: str, exposed: Iterable[Pattern] = (), **figures: Any) -> "Finding":
@@ -78,7 +79,13 @@ class Finding:
 
     @classmethod
     def not_made(cls, reason: str, **figures: Any) -> "Finding":
+        """A gap in the verdict, which the summary names."""
         return cls(CheckStatus.NOT_MADE, reason, figures=figures)
+
+    @classmethod
+    def not_asked(cls, reason: str, **figures: Any) -> "Finding":
+        """Not made, and no gap: the policy has no such limit, or the release nothing of the kind."""
+        return cls(CheckStatus.NOT_MADE, reason, figures=figures, applies=False)
 
 
 Check = Callable[[Evidence], Finding]

@@ -7,7 +7,7 @@ from pysan.verification.check import Evidence, Finding
 def check(evidence: Evidence) -> Finding:
     limit = evidence.policy.search.max_deletions
     if limit is None:
-        return Finding.not_made("The policy has no --max-deletions.")
+        return Finding.not_asked("The policy has no --max-deletions.")
     if evidence.original is None:
         warn("--max-deletions was not checked: deletions are counted against the original. Give --original.")
         return Finding.not_made("Deletions cannot be counted without --original.")

@@ -5,7 +5,7 @@ from pysan.verification.check import Evidence, Finding
 
 def check(evidence: Evidence) -> Finding:
     if not evidence.goal.must_keep:
-        return Finding.not_made("The policy has no must_keep.")
+        return Finding.not_asked("The policy has no must_keep.")
     supports = evidence.counted.supports
     min_count = evidence.policy.min_support.count(evidence.counted.transaction_count)
     faults = (
