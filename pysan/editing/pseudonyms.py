@@ -72,9 +72,8 @@ def renamed_rows(rows: exp.Expr, shape: Shape, names: exp.Expr, public_tid: exp.
     return statement("editing/rename_tids", staged=rows, public_tids=names, public_tid=public_tid, kept=kept)
 
 
-def pseudonymous_shape(shape: Shape, dialect: str) -> Shape:
+def pseudonymous_shape(shape: Shape, text_type: str) -> Shape:
     """A tid of several columns becomes one."""
-    text_type = exp.DataType.build("text").sql(dialect).lower()
     return replace(shape, tid=(Column("_".join(part.name for part in shape.tid), text_type, Kind.TEXT),))
 
 
@@ -85,4 +84,4 @@ def with_pseudonyms(release: Baskets, keys: exp.Table) -> Baskets:
     public_tid = engine.exact(as_text(exp.column("public_tid", "p")))
     rows = engine.create(renamed_rows(release.rows, release.shape, names, public_tid))
     engine.drop(names, release.rows)
-    return replace(release, rows=rows, shape=pseudonymous_shape(release.shape, engine.dialect))
+    return replace(release, rows=rows, shape=pseudonymous_shape(release.shape, engine.text_type))

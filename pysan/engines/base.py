@@ -11,13 +11,18 @@ from typing import Any, ClassVar, Self, TypeVar
 import pyarrow as pa
 from sqlglot import exp
 
+from pysan.engines.capabilities import CAPABILITIES, Capabilities
 from pysan.engines.dialects import render
 from pysan.engines.statements import name_parts, quoted_table, statement
-from pysan.errors import PysanError
+from pysan.errors import BackendError, PysanError
 from pysan.feedback import log
 from pysan.policy.vocabulary import Kind
 
 T = TypeVar("T")
+
+
+class OutOfMemoryError(BackendError):
+    """A statement did not fit. `Engine.retrying` tries its step again in smaller pieces."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,14 @@ class Engine(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def can(self) -> Capabilities:
+        return CAPABILITIES[self.dialect]
+
+    @property
+    def text_type(self) -> str:
+        return exp.DataType.build("text").sql(self.dialect).lower()
 
     def render(self, tree: exp.Expr) -> str:
         return render(tree, self.dialect)
@@ -82,6 +95,18 @@ class Engine(ABC):
             raise
         tables.free()
 
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A step after whose failure the run may go on. Work tables that it made before failing may be gone."""
+        yield
+
+    def retrying(self, step: Callable[[], T]) -> T:
+        """Call `step`, and again with smaller shards and slices while that may cure a lack of memory.
+
+        The work tables of a failed call are dropped, so the step must not change or drop older ones before it ends.
+        """
+        return step()
+
     def one_row(self, query: exp.Expr) -> tuple[Any, ...]:
         return tuple(values[0].as_py() for values in self.fetch(query).columns)
 
@@ -102,6 +127,10 @@ class Engine(ABC):
     def target(self, name: str) -> exp.Table:
         """The table that --into means."""
         return quoted_table(*name_parts(name))
+
+    def for_script(self, query: exp.Expr) -> exp.Expr:
+        """A query of the source, as a script that is run later should name it."""
+        return query
 
     @abstractmethod
     def run(self, tree: exp.Expr) -> None:

@@ -1,12 +1,15 @@
 """Which engine serves a source."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 import duckdb
 
 from pysan.engines.base import Engine
+from pysan.engines.capabilities import CAPABILITIES, Capabilities
 from pysan.engines.duckdb import DuckDBEngine
 from pysan.errors import InputError, missing_extra
 from pysan.policy.settings import Limits
@@ -24,6 +27,26 @@ def engine_name(source: object) -> str | None:
         return "duckdb"
     is_database_file = isinstance(source, str | PathLike) and Path(source).suffix.lower() in (".duckdb", ".ddb", ".db")
     return "duckdb" if is_database_file else None
+
+
+def is_database(source: object) -> bool:
+    """Whether the source has tables of its own, as no file or frame does."""
+    return engine_name(source) is not None
+
+
+def capabilities(source: object) -> Capabilities:
+    """What the engine that `connect` would give can do."""
+    return CAPABILITIES[engine_name(source) or DuckDBEngine.dialect]
+
+
+@contextmanager
+def file_engine(engine: Engine, limits: Limits) -> Iterator[DuckDBEngine]:
+    """One that reads and writes this machine's files: `engine` itself if it can, or else a private one."""
+    if isinstance(engine, DuckDBEngine):
+        yield engine
+    else:
+        with DuckDBEngine.open(limits) as private:
+            yield private
 
 
 def connect(source: object, limits: Limits, *, writable: bool = False) -> Engine:

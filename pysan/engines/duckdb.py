@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +13,10 @@ import duckdb
 import pyarrow as pa
 from sqlglot import exp
 
-from pysan.engines.base import Column, Engine
+from pysan.engines.base import Column, Engine, OutOfMemoryError, T
 from pysan.engines.statements import name_parts, quoted_table, select_from, statement, verbatim
 from pysan.errors import BackendError, InputError, PysanError, did_you_mean
-from pysan.feedback import notice
+from pysan.feedback import log, notice
 from pysan.policy.settings import Limits
 from pysan.policy.vocabulary import Kind
 
@@ -29,6 +29,7 @@ _KINDS = {
     Kind.UUID: ("UUID",),
     Kind.TIME: ("DATE", "TIMESTAMP", "TIMESTAMP_NS", "TIMESTAMP_MS", "TIMESTAMP_S", "TIMESTAMP WITH TIME ZONE"),
 }
+_LEAST_SHARD_ROWS = 30_000
 _BAD_FILE = "CSV Error|[Ff]ooter|magic bytes|TProtocolException"
 _OWN_FAULT = "Invalid Input Error: pysan: "  # raised by ERROR() in one of our statements
 _INPUT_FAULTS = (
@@ -54,7 +55,7 @@ class RefusedError(InputError):
 
 class DuckDBEngine(Engine):
     dialect = "duckdb"
-    shard_rows: int = 2_000_000
+    shard_rows: int = 2_000_000  # at the default --max-memory
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         super().__init__()
@@ -63,6 +64,7 @@ class DuckDBEngine(Engine):
             connection.complete()
         self.connection = connection
         self.cleanup = ExitStack()
+        self._may_drop_threads = False
         self._tables: set[exp.Table] = set()
 
     @classmethod
@@ -85,6 +87,9 @@ class DuckDBEngine(Engine):
         connection.execute("SET memory_limit = ?", [f"{limits.max_memory}MiB"])
         if limits.jobs:
             connection.execute("SET threads = ?", [limits.jobs])
+        if limits.max_memory < Limits.max_memory:
+            engine.shard_rows = cls.shard_rows * limits.max_memory // Limits.max_memory
+        engine._may_drop_threads = True
         return engine
 
     def run(self, tree: exp.Expr) -> None:
@@ -129,6 +134,41 @@ class DuckDBEngine(Engine):
         if count <= 1:
             return [rows]
         return [statement("duckdb/slice", staged=rows, slices=count, number=number) for number in range(count)]
+
+    def retrying(self, step: Callable[[], T]) -> T:
+        while True:
+            before = set(self._tables)
+            try:
+                return step()
+            except OutOfMemoryError as error:
+                try:
+                    self.drop(*self._tables - before)
+                except duckdb.Error:
+                    raise error from None  # it has ended the caller's transaction
+                if not self._use_less_memory():
+                    raise
+            log.debug("Out of memory. Trying again with shards of %d rows.", self.shard_rows)
+
+    def _use_less_memory(self) -> bool:
+        """False if there is nothing left to try."""
+        can_shrink, drops_threads = self.shard_rows // 4 >= _LEAST_SHARD_ROWS, self._may_drop_threads
+        if can_shrink:
+            self.shard_rows //= 4
+        if drops_threads:
+            # Each thread holds buffers of its own, which cannot spill.
+            (threads,) = self.connection.execute("SELECT current_setting('threads')").fetchall()[0]
+            self.connection.execute("SET threads = ?", [max(1, threads // 2)])
+            self._may_drop_threads = threads >= 4
+        return can_shrink or drops_threads
+
+    def for_script(self, query: exp.Expr) -> exp.Expr:
+        """DuckDB names a database after its file, and the script may be run on a copy."""
+        query = query.copy()
+        (here,) = self.one_row(exp.select(exp.Anonymous(this="CURRENT_DATABASE")))
+        for table in query.find_all(exp.Table):
+            if table.catalog == here:
+                table.set("catalog", None)
+        return query
 
     def copy_to(self, query: exp.Expr, file: Path) -> None:
         """Write a result as Parquet."""
@@ -197,7 +237,7 @@ class DuckDBEngine(Engine):
         if isinstance(error, duckdb.InterruptException) or str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
         if isinstance(error, duckdb.OutOfMemoryException):
-            return BackendError(
+            return OutOfMemoryError(
                 f"DuckDB ran out of memory: {_first_lines(error, 1)} Raise --max-memory or the threshold."
             )
         if str(error).startswith(_OWN_FAULT):

@@ -6,7 +6,7 @@ Work tables are never committed, so no other role can see them, and no failure o
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import IO, Any
 
@@ -94,6 +94,17 @@ class PostgresEngine(Engine):
             with suppress(PysanError), self.connection.transaction():
                 self._set({"client_connection_check_interval": "1s"})
 
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A savepoint, since any error would otherwise end the run's transaction."""
+        before = set(self._tables), self._hash_joins
+        try:
+            with self.connection.transaction():
+                yield
+        except BaseException:
+            self._tables, self._hash_joins = before
+            raise
+
     def rows(self, query: exp.Expr) -> list[tuple[Any, ...]]:
         """A few rows as Python values."""
         return self.execute(query, lambda sql: self._send(sql).fetchall())
@@ -135,8 +146,8 @@ class PostgresEngine(Engine):
         return self._analyzed(table)
 
     def drop(self, *tables: exp.Table) -> None:
-        if tables:
-            names = ", ".join(map(self.render, tables))
+        if present := [table for table in dict.fromkeys(tables) if table in self._tables]:
+            names = ", ".join(map(self.render, present))
             # A dropped table keeps its disk space until the transaction ends; a truncated one does not.
             self.command(f"TRUNCATE {names}")
             self.command(f"DROP TABLE {names}")

@@ -8,6 +8,7 @@ import psycopg
 from psycopg import errors
 from psycopg.conninfo import conninfo_to_dict
 
+from pysan.engines.base import OutOfMemoryError
 from pysan.errors import BackendError, InputError, PysanError
 
 _CONNECT_SECONDS = 30
@@ -61,6 +62,8 @@ def explain(error: Exception, *, committing: bool) -> PysanError | None:
             return BackendError(f"PostgreSQL stopped a statement: {cause} Raise statement_timeout, and run it again.")
         case errors.LockNotAvailable() | errors.DeadlockDetected() | errors.SerializationFailure():
             return BackendError(f"Another session is in the way: {cause} Run it again when that one has finished.")
+        case errors.OutOfMemory():
+            return OutOfMemoryError(f"PostgreSQL ran out of memory: {cause} Lower --max-memory, which sets work_mem.")
         case errors.InsufficientPrivilege():
             return missing_privilege(cause)
         case errors.ReadOnlySqlTransaction():

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from py4j.protocol import Py4JError, Py4JJavaError
 from pyspark.errors import AnalysisException, PySparkException
 
+from pysan.engines.base import OutOfMemoryError
 from pysan.errors import BackendError, InputError, PysanError
 
 _NOISY_LOGGERS = ("SQLQueryContextLogger", "DataFrameQueryContextLogger", "py4j.java_gateway", "py4j.clientserver")
@@ -27,7 +28,7 @@ def explain_spark(error: Exception) -> PysanError | None:
         return None
     text = _text(error)
     if "OutOfMemory" in text or "maxResultSize" in text:
-        return BackendError(
+        return OutOfMemoryError(
             "Spark ran out of memory. Raise --min-support, or give it more: --max-memory for the driver, "
             "spark.executor.memory for a cluster's executors."
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from sqlglot import exp
 
 from pysan.engines.base import Column
+from pysan.engines.scripts import FINISHED
 from pysan.engines.statements import statement
 from pysan.mining.source_stats import Supports, margin
 from pysan.policy.patterns import Pattern
@@ -18,7 +19,6 @@ NO_SCRIPT = (
     "A SQL script reads a table or query in PostgreSQL or DuckDB, and this source is not one. "
     "Load it into a table first, or run the plan with `pysan apply`."
 )
-FINISHED = "pysan_finished"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class ScriptSpec:
 
 
 def can_script(source: Baskets) -> bool:
-    return source.query is not None and source.engine.dialect in ("duckdb", "postgres")
+    return source.query is not None and source.engine.can.run_scripts
 
 
 def note_script_spec(
@@ -57,13 +57,7 @@ def note_script_spec(
 ) -> ScriptSpec:
     engine, policy = source.engine, verdict.policy
     assert source.query is not None
-    query = source.query.copy()
-    if engine.dialect == "duckdb":
-        # DuckDB names a database after its file, and the script may be run on a copy.
-        (here,) = engine.one_row(exp.select(exp.Anonymous(this="CURRENT_DATABASE")))
-        for table in query.find_all(exp.Table):
-            if table.catalog == here:
-                table.set("catalog", None)
+    query = engine.for_script(source.query)
     into = policy.targets.into
     read = next((table.name for table in query.find_all(exp.Table) if table.name), "release")
     return ScriptSpec(

@@ -1,13 +1,15 @@
 """A release as a file, and that file read back."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow as pa
 from sqlglot import exp
 
 from pysan.engines.base import Engine
+from pysan.engines.connect import file_engine
 from pysan.engines.duckdb import DuckDBEngine
 from pysan.engines.statements import as_text, column, select_from, statement
 from pysan.errors import InputError
@@ -48,20 +50,24 @@ def released_rows(baskets: Baskets) -> exp.Select:
     return select_from(baskets.rows, *columns).order_by(*order)
 
 
+def release_table(release: Baskets) -> pa.Table:
+    """The release in memory. Call it before `publish`, which may end the engine's transaction."""
+    return release.engine.stream(released_rows(release)).read_all()
+
+
 @contextmanager
 def write_release(baskets: Baskets, file: Path, policy: Policy) -> Iterator[tuple[Engine, exp.Expr]]:
     """Write the file, then offer its (tid, item) rows as a reader would find them.
 
     Only the long layout holds a repeated row more than once, and a basket a line has line numbers for tids.
     """
-    layout, engine, shape = _layout(file, policy), baskets.engine, baskets.shape
+    layout, shape = _layout(file, policy), baskets.shape
     if shape.kept and layout != "long":
         raise _no_place_for_kept()
     rows: exp.Expr = released_rows(baskets)
-    with ExitStack() as stack:
-        if not isinstance(engine, DuckDBEngine):
-            stream, engine = engine.stream(rows), stack.enter_context(DuckDBEngine.open(policy.limits))
-            rows = engine.view(stream) if layout == "long" else engine.load(stream)
+    with file_engine(baskets.engine, policy.limits) as engine:
+        if engine is not baskets.engine:
+            rows = engine.load(baskets.engine.stream(rows))
         writer = writers.Writer(engine, rows, shape, file, guard=not policy.reading.allow_formulas)
         {"long": writer.long, "basket": writer.baskets, "onehot": writer.onehot}[layout]()
         if layout == "long" and file.suffix == ".parquet":

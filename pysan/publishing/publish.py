@@ -1,5 +1,7 @@
 """Giving a verified release its names."""
 
+import hashlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +9,7 @@ from pathlib import Path
 from pysan.editing.differences import distinct_pairs
 from pysan.editing.labels import respell_items
 from pysan.editing.pseudonyms import read_key
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import capabilities
 from pysan.errors import InputError
 from pysan.feedback import stage
 from pysan.policy.policy import Policy
@@ -21,8 +23,6 @@ from pysan.verification.verdict import Verdict
 
 def check_targets(source: object, policy: Policy) -> None:
     targets = policy.targets
-    if targets.out is None and targets.into is None:
-        raise InputError("The release has nowhere to go. Give --out FILE, --into TABLE or both.")
     if targets.out is not None:
         check_output(targets.out, "--out", SUFFIXES, [*source_files(source, policy), *policy.inputs], targets.overwrite)
     check_format(policy)
@@ -30,21 +30,33 @@ def check_targets(source: object, policy: Policy) -> None:
 
 
 def source_files(source: object, policy: Policy) -> list[object]:
-    """What no output may replace. On Spark, --table may be a path."""
-    return [source, policy.reading.table] if engine_name(source) == "spark" else [source]
+    """What no output may replace. For some engines, --table may be a path."""
+    return [source, policy.reading.table] if capabilities(source).read_paths else [source]
 
 
-def publish(release: Baskets, verdict: Verdict) -> None:
-    """The file is written and checked before the table is made, so that a bad file stops both."""
+def publish(release: Baskets, verdict: Verdict, confirm: Callable[[], None] = lambda: None) -> dict[str, str]:
+    """Give the release its names, and return the SHA-256 of each file by its path.
+
+    The file is written and checked before the table is made, so that a bad file stops both. `confirm` is called
+    between the two, and may raise to stop everything.
+    """
     assert not verdict.faults
-    targets = verdict.policy.targets
+    targets, digests = verdict.policy.targets, {}
     with stage("publish"), ExitStack() as pending:
         if targets.out is not None:
             draft = pending.enter_context(pending_file(targets.out, overwrite=targets.overwrite))
             _write_and_check(release, draft, verdict)
             flush(draft)
+            digests[str(targets.out)] = _sha256(draft)
+        confirm()
         if targets.into is not None:
             release.engine.publish(released_rows(release), targets.into, targets.overwrite)
+    return digests
+
+
+def _sha256(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _write_and_check(release: Baskets, draft: Path, verdict: Verdict) -> None:

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.policy.policy import Policy
 from pysan.policy.settings import Reading, ReleaseColumns, Targets
@@ -11,20 +11,26 @@ from pysan.sources.baskets import Baskets, Shape
 from pysan.sources.read import open_baskets
 
 
-def release_policy(policy: Policy, table: str | None = None, query: str | None = None) -> Policy:
+def release_policy(
+    policy: Policy, table: str | None = None, query: str | None = None, *, keep_all: bool = False
+) -> Policy:
     """The reading flags describe the source. A release of it has a form of its own, found from the source's shape."""
     given = policy.reading
     reading = Reading(table=table, query=query, encoding=given.encoding, allow_formulas=given.allow_formulas)
-    return replace(policy, reading=reading, release_columns=ReleaseColumns(), targets=Targets())
+    return replace(policy, reading=reading, release_columns=ReleaseColumns(keep_all=keep_all), targets=Targets())
 
 
-def open_release(stack: ExitStack, release: object, policy: Policy, like: Shape, *, named: bool = False) -> Baskets:
+def open_release(
+    stack: ExitStack, release: object, policy: Policy, like: Shape, *, named: bool = False, keep_all: bool = False
+) -> Baskets:
     """`named` says that --table or --query names this release. The reading flags are tried if it needs any."""
-    unaided = release_policy(policy, *((policy.reading.table, policy.reading.query) if named else ()))
+    unaided = release_policy(
+        policy, *((policy.reading.table, policy.reading.query) if named else ()), keep_all=keep_all
+    )
     try:
         return stack.enter_context(open_baskets(release, unaided, like))
     except InputError:
         told = replace(policy.reading, table=unaided.reading.table, query=unaided.reading.query)
-        if told == unaided.reading or (engine_name(release) and not named):
+        if told == unaided.reading or (is_database(release) and not named):
             raise
     return stack.enter_context(open_baskets(release, replace(unaided, reading=told), like))

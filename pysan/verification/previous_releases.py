@@ -11,7 +11,7 @@ from sqlglot import exp
 
 from pysan.editing.labels import pairs_beside
 from pysan.editing.pseudonyms import load_keys, public_tids
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import is_database
 from pysan.engines.statements import select_from, statement, union_all
 from pysan.errors import InputError
 from pysan.feedback import stage, warn
@@ -97,7 +97,7 @@ def shares_tids(counts: TableCounts, pairs: exp.Expr) -> bool:
 
 def _read_release(given: object, source: object, baskets: Baskets, policy: Policy, vocabulary: Vocabulary) -> exp.Expr:
     with ExitStack() as stack:
-        if engine_name(source) and (table := table_named(given)):
+        if is_database(source) and (table := table_named(given)):
             earlier = read_baskets(baskets.engine, source, release_policy(policy, table), baskets.shape)
         else:
             earlier = open_release(stack, given, policy, baskets.shape)
@@ -111,7 +111,7 @@ def _read_release(given: object, source: object, baskets: Baskets, policy: Polic
 
 def table_named(given: object) -> str | None:
     """A name that is no file's is a table's."""
-    if not isinstance(given, str | PathLike) or engine_name(given) or os.path.exists(given):
+    if not isinstance(given, str | PathLike) or is_database(given) or os.path.exists(given):
         return None
     # A policy file puts its own folder before every name.
     name = given if isinstance(given, str) else Path(given).name
