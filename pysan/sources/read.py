@@ -16,7 +16,7 @@ from pysan.policy.fields import path
 from pysan.policy.policy import Policy
 from pysan.sources.baskets import Baskets, Shape, stage_rows
 from pysan.sources.detect.layouts import arrange
-from pysan.sources.formats.files import read_files
+from pysan.sources.files import read_files
 from pysan.sources.formats.frames import read_frame
 from pysan.sources.formats.paths import find_files
 from pysan.sources.source import ReadContext, Source

@@ -7,8 +7,8 @@ from pysan.engines.base import Column
 from pysan.errors import InputError, did_you_mean
 from pysan.feedback import notice
 from pysan.policy.settings import Reading, ReleaseColumns
+from pysan.sources import clues
 from pysan.sources.baskets import Shape
-from pysan.sources.detect import clues
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from itertools import pairwise
 from pysan.errors import InputError
 from pysan.feedback import warn
 from pysan.policy.settings import Reading
+from pysan.sources import clues
 from pysan.sources.baskets import Shape
-from pysan.sources.detect import clues
 from pysan.sources.formats.cells import Row
 
 Cells = list[str]

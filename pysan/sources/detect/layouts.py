@@ -11,11 +11,11 @@ from pysan.engines.statements import as_text, column, select_from
 from pysan.errors import InputError
 from pysan.policy.settings import Reading, ReleaseColumns
 from pysan.policy.vocabulary import Kind
+from pysan.sources import clues
 from pysan.sources.baskets import Shape
-from pysan.sources.detect import clues
 from pysan.sources.detect.columns import Columns, is_list, kept_columns, listing, long_columns, reading_like
-from pysan.sources.onehot import Sample, find_flags, present_items
-from pysan.sources.packed import Packing
+from pysan.sources.detect.onehot import Sample, find_flags, present_items
+from pysan.sources.detect.packed import Packing
 from pysan.sources.source import Source, unique_names
 
 

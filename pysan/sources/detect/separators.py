@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from pysan.errors import InputError
-from pysan.sources.detect.clues import is_number
+from pysan.sources.clues import is_number
 from pysan.sources.formats.cells import WHOLE_LINE, WORDS, Row, split_rows
 
 # On a tie the rarer character wins: commas also stand in names and decimals.

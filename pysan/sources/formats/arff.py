@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from pysan.errors import InputError
-from pysan.sources.detect import clues
+from pysan.sources import clues
 from pysan.sources.formats.rows import batches
 from pysan.sources.source import unique_names
 

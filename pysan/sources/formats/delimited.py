@@ -11,6 +11,7 @@ from pysan.errors import InputError
 from pysan.policy.settings import Reading
 from pysan.sources.baskets import Shape
 from pysan.sources.detect.grid import Grid, find_grid, names_columns, warn_of_second_header
+from pysan.sources.detect.packed import are_lists
 from pysan.sources.detect.separators import NAMES, declared_separator, find_separator, sample_rows
 from pysan.sources.formats.cells import WHOLE_LINE, WORDS, Row, split_rows
 from pysan.sources.formats.parts import Part, join_parts
@@ -18,7 +19,6 @@ from pysan.sources.formats.paths import Files, duckdb_path
 from pysan.sources.formats.plain import Utf8File, as_plain
 from pysan.sources.formats.rows import pairs_of, table_of
 from pysan.sources.formats.spmf import count_preamble, is_spmf, refuse_other_kinds, spmf_rows
-from pysan.sources.packed import are_lists
 from pysan.sources.source import ReadContext, Source, unique_names
 
 

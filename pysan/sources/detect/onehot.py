@@ -8,7 +8,7 @@ from pysan.engines.base import Column
 from pysan.engines.statements import as_text, column, statement
 from pysan.policy.settings import Reading
 from pysan.policy.vocabulary import Kind
-from pysan.sources.detect import clues
+from pysan.sources import clues
 from pysan.sources.detect.columns import Columns
 
 Sample = Mapping[Column, Sequence[str]]  # the first values of each column, as text

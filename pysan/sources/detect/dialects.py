@@ -1,0 +1,5 @@
+"""How to read a text file, from its first lines."""
+
+from pysan.sources.formats.delimited import sniff
+
+__all__ = ["sniff"]
