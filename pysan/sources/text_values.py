@@ -19,14 +19,14 @@ _NO_TRANSACTION = ("null", "\\n", "na", "n/a", "#n/a", "nan", "none", "total", "
 
 def without_apostrophes(engine: Engine, relation: exp.Expr, shape: Shape) -> exp.Expr | None:
     """The rows as they were before their formulas were guarded. None unless there are some, and all are guarded."""
-    texts = [column(each.name) for each in shape.staged.values() if each.kind is Kind.TEXT]
+    texts = [column(each.name) for each in shape.copied.values() if each.kind is Kind.TEXT]
     if not texts:
         return None
     found = (exp.LogicalOr(this=exp.or_(*(is_formula(text, marks) for text in texts))) for marks in ("", "'+"))
     bare, guarded = engine.one_row(select_from(relation, *found))
     if bare or not guarded:
         return None
-    values = ((unguarded(column(c.name)) if c.kind is Kind.TEXT else column(c.name), c) for c in shape.staged.values())
+    values = ((unguarded(column(c.name)) if c.kind is Kind.TEXT else column(c.name), c) for c in shape.copied.values())
     return select_from(relation, *(value.as_(each.name, quoted=True) for value, each in values))
 
 
@@ -60,7 +60,7 @@ def _as_integer(name: str) -> exp.Expr:
 
 
 def _integer_columns(engine: Engine, relation: exp.Expr, shape: Shape) -> set[Column]:
-    texts = [each for each in shape.staged.values() if each.type == "VARCHAR"]
+    texts = [each for each in shape.copied.values() if each.type == "VARCHAR"]
     if not texts:
         return set()
     complete = exp.and_(*(as_text(column(each.name)).neq("") for each in (*shape.tid, shape.item)))
@@ -86,15 +86,14 @@ def _stage(engine: Engine, relation: exp.Expr, shape: Shape, integers: set[Colum
         return Column(each.name, "BIGINT", Kind.INTEGER) if each in integers else each
 
     numbers = {
-        each: column(f"pysan_number_{place}") for place, each in enumerate(shape.staged.values()) if each in integers
+        each: column(f"pysan_number_{place}") for place, each in enumerate(shape.copied.values()) if each in integers
     }
     casts = (_as_integer(each.name).as_(number.this) for each, number in numbers.items())
-    relation = select_from(relation, *(column(each.name) for each in shape.staged.values()), *casts)
+    relation = select_from(relation, *(column(each.name) for each in shape.copied.values()), *casts)
     values = (
         convert(each.name, numbers[each]).as_(each.name, quoted=True) if each in integers else column(each.name)
-        for each in shape.staged.values()
+        for each in shape.copied.values()
     )
-    narrowed = replace(
-        shape, tid=tuple(map(typed, shape.tid)), item=typed(shape.item), kept=tuple(map(typed, shape.kept))
-    )
+    tid, kept, private = (tuple(map(typed, group)) for group in (shape.tid, shape.kept, shape.private))
+    narrowed = replace(shape, tid=tid, item=typed(shape.item), kept=kept, private=private)
     return stage_rows(engine, select_from(relation, *values), replace(narrowed, from_text=True))

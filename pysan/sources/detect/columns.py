@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from pysan.engines.base import Column
 from pysan.errors import InputError, did_you_mean
-from pysan.feedback import notice
 from pysan.policy.settings import Reading, ReleaseColumns
 from pysan.sources import clues
 from pysan.sources.baskets import Shape
@@ -75,13 +74,14 @@ def long_columns(columns: Columns, reading: Reading) -> tuple[list[Column], Colu
     return tid, item[0]
 
 
-def kept_columns(columns: Columns, used: Sequence[Column], form: ReleaseColumns) -> list[Column]:
+def kept_columns(
+    columns: Columns, used: Sequence[Column], form: ReleaseColumns
+) -> tuple[list[Column], tuple[str, ...]]:
+    """The further columns that are released, and the names of those that are not."""
     taken = set(used)
     others = [column for column in columns.all if column not in taken]
-    wanted = others if form.keep_all else [columns.named(name) for name in form.keep]
-    if left_out := [column for column in others if column not in wanted]:
-        notice(f"Left out the columns {listing(left_out)}. To release them, give --keep or --keep-all.")
-    return [column for column in others if column in wanted]
+    wanted = set(others if form.keep_all else map(columns.named, form.keep))
+    return [each for each in others if each in wanted], tuple(each.name for each in others if each not in wanted)
 
 
 def _only(found: list[Column]) -> list[Column]:

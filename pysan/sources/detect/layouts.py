@@ -59,7 +59,8 @@ def arrange(engine: Engine, source: Source, reading: Reading, form: ReleaseColum
         return _unnested(engine, source, columns, basket, reading, form)
     tid, item = long_columns(columns, reading)
     _check_usable([*tid, item], source)
-    shape = Shape(tuple(tid), item, tuple(kept_columns(columns, [*tid, item], form)))
+    kept, left_out = kept_columns(columns, [*tid, item], form)
+    shape = Shape(tuple(tid), item, tuple(kept), left_out=left_out)
     return Arranged(source.relation, shape, f"a row per item, tid {listing(tid)}, item {item.name}")
 
 
@@ -167,7 +168,7 @@ def _unnested(
     if not tid and engine.dialect != "duckdb":
         raise InputError(f"Rows in a database have no order to number them by. Give --tid. {columns}")
     _check_usable([*tid, *(basket.columns if not basket.padded else ())], source, lists=True)
-    kept = kept_columns(columns, [*tid, *basket.columns], form)
+    kept, left_out = kept_columns(columns, [*tid, *basket.columns], form)
 
     headings = [columns.headings[each] or "tid" for each in tid] or ["tid"]
     *tid_names, item_name = unique_names([*(each.name for each in kept), *headings, basket.name])[len(kept) :]
@@ -186,7 +187,9 @@ def _unnested(
     count = len(tid_names)
     _check_usable(made[: count + 1], replace(source, lacking={}))
     layout = "basket" if basket.tid is None else "onehot"
-    shape = Shape(tuple(made[:count]), made[count], tuple(made[count + 1 :]), layout=layout, numbered=not tid)
+    shape = Shape(
+        tuple(made[:count]), made[count], tuple(made[count + 1 :]), layout=layout, numbered=not tid, left_out=left_out
+    )
     return Arranged(relation, shape, basket.layout + (f", tid {listing(tid)}" if tid else ", numbered from 1"))
 
 
