@@ -19,6 +19,7 @@ class Journal:
     notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
+    muted: bool = False
 
 
 def _ignore(_: float) -> None:
@@ -31,8 +32,9 @@ _advance: ContextVar[Callable[[float], None]] = ContextVar("advance", default=_i
 
 
 @contextmanager
-def keep_journal() -> Iterator[Journal]:
-    journal = Journal()
+def keep_journal(*, muted: bool = False) -> Iterator[Journal]:
+    """A muted journal is for a trial: what is said there reaches neither the user nor the report."""
+    journal = Journal(muted=muted)
     token = _journal.set(journal)
     try:
         yield journal
@@ -55,7 +57,8 @@ def warn(message: str) -> None:
 def _say(level: int, message: str, said: list[str]) -> None:
     if message not in said:
         said.append(message)
-        log.log(level, "%s", message)
+        if not (_journal.get() or Journal()).muted:
+            log.log(level, "%s", message)
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """Steps that the public functions share."""
 
-from os import PathLike
-
 from pysan.errors import InputError, PolicyNotMetError
 from pysan.feedback import stage
 from pysan.mining.index import TableCounts, count_table
@@ -9,7 +7,7 @@ from pysan.policy.policy import Policy
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
 
-PolicyFile = str | PathLike[str] | None
+_FAULTS_NAMED = 5
 
 
 def require_goal(policy: Policy) -> None:
@@ -26,6 +24,6 @@ def count_source(baskets: Baskets) -> TableCounts:
 
 
 def not_met(report: Report, consequence: str) -> PolicyNotMetError:
-    faults = report["faults"]
-    more = f"; and {len(faults) - 5} more" if len(faults) > 5 else ""
-    return PolicyNotMetError(f"The policy is not met: {'; '.join(faults[:5])}{more}. {consequence}", report)
+    named, unnamed = report["faults"][:_FAULTS_NAMED], report["faults"][_FAULTS_NAMED:]
+    more = f"; and {len(unnamed):,} more" if unnamed else ""
+    return PolicyNotMetError(f"The policy is not met: {'; '.join(named)}{more}. {consequence}", report)

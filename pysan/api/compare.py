@@ -1,11 +1,13 @@
 """`compare`: mine once, then run and verify several methods. Nothing is published."""
 
-from collections.abc import Iterable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Unpack
 
-from pysan.api.common import PolicyFile, count_source, require_goal
-from pysan.api.steps import edit_and_judge, read_goal
+from pysan.api.common import count_source, require_goal
+from pysan.api.documenting import with_settings
+from pysan.api.goals import read_goal, with_selected
+from pysan.api.keywords import EditKind, File, Names, Patterns, ProtectionLevel, SearchKeywords, Share
+from pysan.api.steps import edit_and_judge
 from pysan.errors import BackendError, InputError, PolicyNotMetError, did_you_mean
 from pysan.feedback import Journal, keep_journal, stage
 from pysan.hiding.draft import draft_edits
@@ -14,8 +16,9 @@ from pysan.methods.isolation import OverrunError, as_failure, isolate
 from pysan.methods.options import read_options
 from pysan.methods.registry import COMPARE_SECONDS, METHODS, Method, find_method
 from pysan.mining.source_stats import SourceStats, collect_stats
+from pysan.policy.commands import policy_for
 from pysan.policy.fields import names
-from pysan.policy.policy import Policy, load_policy
+from pysan.policy.policy import Policy
 from pysan.policy.settings import Targets
 from pysan.problem.problem import Scope
 from pysan.publishing.publish import source_files
@@ -34,37 +37,64 @@ _FIGURES = (
 _OUTCOMES = ((InputError, "refused"), (PolicyNotMetError, "failed"), (OverrunError, "timed out"))
 
 
+@with_settings("compare")
 def compare(
-    source: object, *, methods: str | Iterable[str] | None = None, policy: PolicyFile = None, **settings: Any
+    source: object,
+    *,
+    hide: Patterns | None = None,
+    min_support: Share | None = None,
+    min_confidence: Share | None = None,
+    methods: Names | None = None,
+    table: str | None = None,
+    tid: Names | None = None,
+    item: str | None = None,
+    edit: EditKind | None = None,
+    protect: ProtectionLevel | None = None,
+    policy: File | None = None,
+    **settings: Unpack[SearchKeywords],
 ) -> Report:
-    """Measure what each of `methods` would do to `source`; by default, each that accepts the patterns.
+    """Measure what each of several methods would do to `source`, and publish nothing.
 
-    The settings are those of `sanitize`, with `time_limit` for each method (60 seconds unless given).
-    The report's `methods` has a row for each, failed ones included.
+    Args:
+        source: As for `sanitize`.
+        methods: Their names. By default, each that accepts the patterns. Each gets `time_limit`, or else 60 seconds.
+
+    Returns:
+        A report whose `methods` has a row for each, failed ones included.
+
+    Example:
+        >>> trial = pysan.compare("shop.csv", hide="secrets.txt", min_support="2%", methods=["min-loss", "random"])
+        >>> [(row["method"], row["passed"]) for row in trial.methods]
+        [('min-loss', True), ('random', True)]
     """
+    arguments = locals()
     for name, remedy in (("method", "Name them in methods."), ("out", "Use sanitize."), ("into", "Use sanitize.")):
         if settings.get(name) is not None:
             raise InputError(f"compare runs several methods and publishes nothing, so it takes no {name}. {remedy}")
-    rules = load_policy(policy, settings)
-    require_goal(rules)
-    check_report_files(rules, source_files(source, rules))
+    with keep_journal() as journal:
+        return _compare(source, methods, policy_for("compare", arguments), journal)
+
+
+def _compare(source: object, methods: Names | None, policy: Policy, journal: Journal) -> Report:
+    require_goal(policy)
+    check_report_files(policy, source_files(source, policy))
     named = None if methods is None else [find_method(name) for name in dict.fromkeys(names(methods))]
     if named == []:
         raise InputError("No method is named. Leave out --methods to run all that apply.")
-    time_limit = rules.search.time_limit or COMPARE_SECONDS
+    time_limit = policy.search.time_limit or COMPARE_SECONDS
     # Nothing is released, so new ids need no consent, and pseudonyms matter only to match earlier releases.
-    tids = rules.release_columns.tids if rules.hiding.previous else None
-    form = rules.release_columns if tids else replace(rules.release_columns, tids="keep", key_file=None)
-    rules = replace(rules, release_columns=form, targets=Targets())
-    with keep_journal() as journal, open_baskets(source, rules) as baskets:
+    tids = policy.release_columns.tids if policy.hiding.previous else None
+    form = policy.release_columns if tids else replace(policy.release_columns, tids="keep", key_file=None)
+    policy = replace(policy, release_columns=form, targets=Targets())
+    with open_baskets(source, policy) as baskets:
         counts = count_source(baskets)
-        goal = read_goal(counts, rules)
+        goal = with_selected(read_goal(counts, policy), policy, baskets)
         chosen = named or [method for method in METHODS.values() if not unaccepted(method, goal.secrets)]
-        policies = _policies(chosen, rules)
+        policies = _policies(chosen, policy)
         has_rules = any(pattern.is_rule for pattern in goal.secrets)
         scopes = {scope_of(method, own.search, has_rules) for method, own in policies.items()}
-        previous = read_previous(source, counts, rules)
-        stats = collect_stats(counts, goal, rules, all_items=Scope.WHOLE in scopes)
+        previous = read_previous(source, counts, policy)
+        stats = collect_stats(counts, goal, policy, all_items=Scope.WHOLE in scopes)
         rows = [
             _trial(replace(stats, policy=own), previous, method, time_limit, journal)
             for method, own in policies.items()
@@ -73,24 +103,24 @@ def compare(
         if all(row["outcome"] == outcome for row in rows):
             raise error(f"No method could run. {rows[0]['method']}: {rows[0]['reason']}")
     report = _report(stats, journal, time_limit, rows)
-    write_report_files(report, rules)
+    write_report_files(report, policy)
     return report
 
 
-def _policies(chosen: list[Method], rules: Policy) -> dict[Method, Policy]:
+def _policies(chosen: list[Method], policy: Policy) -> dict[Method, Policy]:
     """Each method's own policy. An option goes to the methods that have it."""
     known = {method: {member.name for member in fields(method.algorithm.options)} for method in chosen}
-    for name, _ in rules.search.option:
+    for name, _ in policy.search.option:
         if name not in (offered := set().union(*known.values())):
             raise InputError(
                 f"None of these methods has the option {name!r}.{did_you_mean(name, offered)} "
                 "`pysan methods METHOD` lists a method's options."
             )
-    note_unused_settings(chosen, rules)
+    note_unused_settings(chosen, policy)
     policies = {}
     for method in chosen:
-        option = tuple(pair for pair in rules.search.option if pair[0] in known[method])
-        policies[method] = replace(rules, search=replace(rules.search, method=method.name, option=option))
+        option = tuple(pair for pair in policy.search.option if pair[0] in known[method])
+        policies[method] = replace(policy, search=replace(policy.search, method=method.name, option=option))
         read_options(policies[method].search, method.algorithm.options)
     return policies
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pysan.api.common import count_source
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.feedback import stage
 from pysan.mining.index import TableCounts, build_index
@@ -49,7 +49,7 @@ def init(source: object, out: str, **settings: Any) -> PolicyDraft:
             "min_support": str(threshold),
             **({"min_confidence": str(settings["min_confidence"])} if policy.mining.min_confidence else {}),
         },
-        in_database=engine_name(source) is not None,
+        in_database=is_database(source),
         transaction_count=counts.transaction_count,
         item_count=len(counts.item_rows),
         min_count=threshold.count(counts.transaction_count),

@@ -1,20 +1,29 @@
 """`mine`: what a recipient would find."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pyarrow as pa
 
-from pysan.api.common import PolicyFile, count_source
+from pysan.api.common import count_source
+from pysan.api.documenting import with_settings
+from pysan.api.keywords import (
+    File,
+    MineKeywords,
+    Names,
+    Patterns,
+    Share,
+)
 from pysan.errors import InputError
 from pysan.feedback import notice, stage
 from pysan.mining.index import build_index
 from pysan.mining.itemsets import mine_itemsets
 from pysan.mining.rules import mine_rules
 from pysan.mining.tables import Tables
+from pysan.policy.commands import policy_for
+from pysan.policy.editing import Editing
 from pysan.policy.fields import path
-from pysan.policy.policy import load_policy
+from pysan.policy.policy import Policy
 from pysan.policy.settings import ReleaseColumns, Targets
 from pysan.problem.arrays import Ints
 from pysan.publishing.atomic_files import check_output, pending_file
@@ -22,39 +31,68 @@ from pysan.report.mined import SUFFIXES, write_mined
 from pysan.sources.read import open_baskets
 
 
+@with_settings("mine")
 def mine(
-    source: object, *, borders: bool = False, out: str | Path | None = None, policy: PolicyFile = None, **settings: Any
+    source: object,
+    *,
+    min_support: Share | None = None,
+    min_confidence: Share | None = None,
+    borders: bool = False,
+    hide: Patterns | None = None,
+    out: File | None = None,
+    table: str | None = None,
+    tid: Names | None = None,
+    item: str | None = None,
+    policy: File | None = None,
+    **settings: Unpack[MineKeywords],
 ) -> pa.Table:
     """The frequent itemsets of `source` or, given `min_confidence`, its rules.
 
-    With `borders`, the negative border follows the frequent itemsets, and a column says which border a row is on.
+    Args:
+        source: As for `sanitize`.
+        borders: Add the negative border, and a column that says which border a row is on.
+        out: A .parquet or .csv file for the patterns.
+
+    Returns:
+        An Arrow table. Any of its rows serve as `hide`.
+
+    Example:
+        >>> rules = pysan.mine("shop.csv", min_support="2%", min_confidence="60%")
+        >>> rules.column_names
+        ['antecedent', 'consequent', 'support', 'confidence', 'lift']
     """
-    rules = load_policy(policy, settings)
-    # A policy file's `out` is its release, which mined patterns must never replace.
-    overwrite = bool(settings.get("overwrite")) and rules.targets.overwrite
-    rules = replace(rules, targets=Targets(), release_columns=ReleaseColumns())
-    min_support, confidence = rules.min_support, rules.mining.min_confidence
-    if borders and settings.get("min_confidence") is not None:
+    loaded = policy_for("mine", locals(), own=["out"])
+    if borders and min_confidence is not None:
         raise InputError("Borders are of itemsets, and --min-confidence asks for rules. Give one of them.")
+    # A policy file's `out` is its release, which mined patterns must never replace.
+    overwrite = bool(settings.get("overwrite")) and loaded.targets.overwrite
     if out is not None:
-        check_output(path(out), "--out", SUFFIXES, [source, *rules.inputs], overwrite)
-    with open_baskets(source, rules) as baskets:
+        check_output(path(out), "--out", SUFFIXES, [source, *loaded.inputs], overwrite)
+    mined = _mine(
+        source, replace(loaded, targets=Targets(), release_columns=ReleaseColumns(), editing=Editing()), borders
+    )
+    if out is not None:
+        with pending_file(path(out), overwrite=overwrite, private=True) as draft:
+            write_mined(mined, draft, allow_formulas=loaded.reading.allow_formulas)
+    return mined
+
+
+def _mine(source: object, policy: Policy, borders: bool) -> pa.Table:
+    min_support, confidence = policy.min_support, policy.mining.min_confidence
+    with open_baskets(source, policy) as baskets:
         counts = count_source(baskets)
         with stage("mine"):
             min_count = min_support.count(counts.transaction_count)
             index = build_index(counts, min_count)
             rejected: list[tuple[Ints, Ints]] = []
-            lattice = mine_itemsets(index, min_count, rules.limits.max_itemsets, rejected if borders else None)
+            lattice = mine_itemsets(index, min_count, policy.limits.max_itemsets, rejected if borders else None)
             tables = Tables(index, lattice)
             if borders:
                 mined = tables.with_borders(min_count, rejected)
             elif confidence:
-                mined = tables.rules(mine_rules(index.engine, lattice, min_count, confidence, rules.limits.max_rules))
+                mined = tables.rules(mine_rules(index.engine, lattice, min_count, confidence, policy.limits.max_rules))
             else:
                 mined = tables.itemsets()
     if not len(lattice):
         notice(f"Nothing is frequent at a support of {min_count:,}. Lower --min-support.")
-    if out is not None:
-        with pending_file(path(out), overwrite=overwrite, private=True) as draft:
-            write_mined(mined, draft, allow_formulas=rules.reading.allow_formulas)
     return mined

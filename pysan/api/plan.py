@@ -1,44 +1,41 @@
 """`plan` and `apply`: `sanitize` in two halves, with a review between them."""
 
-from contextlib import ExitStack
-from dataclasses import fields, replace
-from os import PathLike
-from typing import Any
+from dataclasses import replace
+from typing import Any, Unpack
 
 import pyarrow as pa
 
-from pysan.api.common import PolicyFile, count_source, require_goal
-from pysan.api.steps import conclude, draft_release, edit_and_judge, publish_if_met, read_goal, remedy_for
+from pysan.api.common import count_source, require_goal
+from pysan.api.documenting import with_settings
+from pysan.api.goals import read_goal
+from pysan.api.keywords import ApplyKeywords, EditKind, File, Names, Patterns, ProtectionLevel, SearchKeywords, Share
+from pysan.api.steps import check_outputs, conclude, deliver, edit_and_judge, make_release, remedy_for
 from pysan.editing.pseudonyms import read_key
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import capabilities, is_database
 from pysan.errors import InputError
-from pysan.feedback import keep_journal, notice, stage
+from pysan.feedback import Journal, keep_journal, notice, stage
 from pysan.methods.admission import admit
 from pysan.mining.source_stats import collect_stats
 from pysan.plans.fingerprint import fingerprint
 from pysan.plans.plan_file import Planned, frozen_settings, parse_plan, plan_text
-from pysan.plans.script import PSQL_OPENING, write_script
+from pysan.plans.script import script_file, write_script
 from pysan.plans.script_spec import NO_SCRIPT, can_script, note_script_spec
+from pysan.policy.commands import SETTINGS_USED, policy_for
 from pysan.policy.fields import path
 from pysan.policy.policy import SETTINGS, Policy, flag, load_policy
-from pysan.policy.settings import Limits, Reading, Reporting, Targets
+from pysan.policy.settings import Targets
 from pysan.policy.text_files import read_text
 from pysan.publishing.atomic_files import check_output, write_private
 from pysan.publishing.export import SUFFIXES
-from pysan.publishing.publish import check_targets, source_files
+from pysan.publishing.publish import source_files
+from pysan.report.facts import release_facts
 from pysan.report.files import check_report_files
 from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
+from pysan.sources.baskets import Baskets
 from pysan.sources.read import has_tables, open_baskets
 from pysan.verification.previous_releases import read_previous
-
-File = str | PathLike[str]
-
-# Where the rows are and where they go may change between plan and apply. What is done to them may not.
-_OPEN_TO_APPLY = {member.name for group in (Reading, Targets, Reporting, Limits) for member in fields(group)} | {
-    "key_file",
-    "previous",
-}
+from pysan.verification.verdict import Verdict
 
 
 class Plan:
@@ -81,93 +78,142 @@ class Plan:
             raise InputError(NO_SCRIPT)
         return write_script(planned.script_spec, planned.fingerprint, planned.edits, into)
 
-    def apply(self, source: object, **settings: Any) -> Report:
-        """Edit a copy of `source`, verify it as `sanitize` does, and publish it to `out`, `into` or both.
+    @with_settings("apply")
+    def apply(
+        self,
+        source: object,
+        *,
+        out: File | None = None,
+        into: str | None = None,
+        table: str | None = None,
+        **settings: Unpack[ApplyKeywords],
+    ) -> Report:
+        """Edit a copy of `source`, verify it as `sanitize` does, and publish it.
 
-        Raises InputError if the source's rows are no longer those that were planned for.
+        Returns:
+            The report. With neither `out` nor `into`, its `release` is the release, as an Arrow table.
+
+        Raises:
+            InputError: The source's rows are no longer those that were planned for.
+
+        Example:
+            >>> plan = pysan.plan("shop.csv", hide="secrets.txt", min_support="2%")
+            >>> plan.apply("shop.csv", out="approved.parquet").passed
+            True
         """
-        planned, rules = self._planned, self._policy(source, settings)
-        check_targets(source, rules)
-        check_report_files(rules, source_files(source, rules))
-        with keep_journal() as journal, open_baskets(source, rules) as baskets:
-            with stage("read"):
-                if (found := fingerprint(baskets)) != planned.fingerprint:
-                    raise InputError(
-                        f"The source has changed since the plan was made: its fingerprint is {found}, not "
-                        f"{planned.fingerprint}. Nothing was published. Make a new plan."
-                    )
-            counts = count_source(baskets)
-            previous = read_previous(source, counts, rules)
-            stats = collect_stats(counts, read_goal(counts, rules), rules)
-            stats.index.drop()
-            counts.drop()
-            release, verdict = edit_and_judge(planned.edits, stats, previous)
-            publish_if_met(release, verdict)
-            report = build_report("apply", verdict, journal, dict(planned.claims))
-        return conclude(report, rules, "Nothing was published. Make a new plan.")
+        with keep_journal() as journal:
+            policy = self._policy(source, {"out": out, "into": into, "table": table, **settings})
+            check_outputs(source, policy)
+            with open_baskets(source, policy) as baskets:
+                release, verdict = self._edit_and_judge(source, baskets, policy)
+                facts = {**self._planned.claims, **release_facts(source, release, verdict, self._planned.edits)}
+                report = deliver("apply", release, verdict, journal, facts)
+        return conclude(report, policy, "Nothing was published. Make a new plan.")
+
+    def _edit_and_judge(self, source: object, baskets: Baskets, policy: Policy) -> tuple[Baskets, Verdict]:
+        with stage("read"):
+            if (found := fingerprint(baskets)) != self._planned.fingerprint:
+                raise InputError(
+                    f"The source has changed since the plan was made: its fingerprint is {found}, not "
+                    f"{self._planned.fingerprint}. Nothing was published. Make a new plan."
+                )
+        counts = count_source(baskets)
+        previous = read_previous(source, counts, policy)
+        stats = collect_stats(counts, read_goal(counts, policy), policy)
+        stats.index.drop()
+        counts.drop()
+        return edit_and_judge(self._planned.edits, stats, previous)
 
     def _policy(self, source: object, given: dict[str, Any]) -> Policy:
         given = {name: value for name, value in given.items() if value is not None}
         for name in given:
-            if name == "policy" or (name in SETTINGS and name not in _OPEN_TO_APPLY):
+            if name == "policy" or (name in SETTINGS and name not in SETTINGS_USED["apply"]):
                 setting = flag(name) if name in SETTINGS else "The policy"
                 raise InputError(f"{setting} is fixed by the plan. Leave it out, or make a new plan.")
         replaced = {"table", "query"}
         if not replaced & self._planned.settings.keys() or (not replaced & given.keys() and has_tables(source)):
             replaced = set()
         stored = {name: value for name, value in self._planned.settings.items() if name not in replaced}
-        rules = load_policy(None, stored | given)
-        previous = rules.hiding.previous
+        policy = load_policy(None, stored | given)
+        previous = policy.hiding.previous
         if any(release is None for release in previous) or len(previous) < len(stored.get("previous", ())):
             raise InputError(
                 f"The plan was made with {len(stored['previous'])} earlier releases, which must all be at hand. "
                 "Give each with --previous."
             )
-        return replace(rules, inputs=(*rules.inputs, *([path(self._file)] if self._file else [])))
+        return replace(policy, inputs=(*policy.inputs, *([path(self._file)] if self._file else [])))
 
 
+@with_settings("plan")
 def plan(
-    source: object, *, out: File | None = None, sql: File | None = None, policy: PolicyFile = None, **settings: Any
+    source: object,
+    *,
+    hide: Patterns | None = None,
+    min_support: Share | None = None,
+    min_confidence: Share | None = None,
+    out: File | None = None,
+    sql: File | None = None,
+    into: str | None = None,
+    table: str | None = None,
+    tid: Names | None = None,
+    item: str | None = None,
+    method: str | None = None,
+    edit: EditKind | None = None,
+    protect: ProtectionLevel | None = None,
+    policy: File | None = None,
+    **settings: Unpack[SearchKeywords],
 ) -> Plan:
     """Choose and verify the edits that `sanitize` would make, and publish nothing.
 
-    `out` is a file for the plan, and `sql` one for its script, which makes the table `into`.
+    Args:
+        source: As for `sanitize`.
+        out: A file for the plan.
+        sql: A file for its script, which makes the table `into`.
+
+    Example:
+        >>> plan = pysan.plan("shop.csv", hide="secrets.txt", min_support="2%")
+        >>> plan.report.deleted == len(plan.edits)
+        True
     """
-    rules = load_policy(policy, settings)
-    require_goal(rules)
-    read_key(rules.release_columns)
-    targets, files = rules.targets, {"--out": out, "--sql": sql}
+    arguments = locals()
+    with keep_journal() as journal:
+        return _plan(source, out, sql, policy_for("plan", arguments, own=["out"]), journal)
+
+
+def _plan(source: object, out: File | None, sql: File | None, policy: Policy, journal: Journal) -> Plan:
+    require_goal(policy)
+    read_key(policy.release_columns)
+    targets, files = policy.targets, {"--out": out, "--sql": sql}
     # A policy file's `out` is its release, which is not written here.
-    taken = [*source_files(source, rules), *rules.inputs, targets.out]
+    taken = [*source_files(source, policy), *policy.inputs, targets.out]
     for option, file in files.items():
         if file is not None:
             _check_plan_output(file, option, taken, targets.overwrite)
             taken.append(file)
-    check_report_files(rules, taken)
-    if sql is not None and engine_name(source) == "spark":
+    check_report_files(policy, taken)
+    if sql is not None and not capabilities(source).run_scripts:
         raise InputError(NO_SCRIPT)
-    rules = replace(rules, targets=Targets(into=targets.into, overwrite=targets.overwrite))
+    policy = replace(policy, targets=Targets(into=targets.into, overwrite=targets.overwrite))
     # The script for a file is run in some DuckDB database, whose tables cannot be checked here.
-    reading = rules if engine_name(source) else replace(rules, targets=Targets())
-    with keep_journal() as journal, ExitStack() as stack:
-        method = admit(rules)
-        baskets = stack.enter_context(open_baskets(source, reading))
+    reading = policy if is_database(source) else replace(policy, targets=Targets())
+    method = admit(policy)
+    with open_baskets(source, reading) as baskets:
         if sql is not None and not can_script(baskets):
             raise InputError(NO_SCRIPT)
         with stage("read"):
             found = fingerprint(baskets)
-        stats, previous, draft = draft_release(source, baskets, rules, method)
-        release, verdict = edit_and_judge(draft.edits, stats, previous)
-        script_spec = (
-            note_script_spec(baskets, release, verdict, stats.supports, previous.keys) if can_script(baskets) else None
-        )
-        claims = method_claims(method.name, draft.outcome)
-        report = build_report("plan", verdict, journal, claims)
-    conclude(report, rules, "No plan was written. " + remedy_for(rules))
-    made = Plan(Planned(frozen_settings(rules, stats.goal), found, claims, script_spec, draft.edits), report)
-    if sql is not None:
-        opening = PSQL_OPENING if engine_name(source) == "postgres" else ""
-        write_private(path(sql), opening + made.sql(), overwrite=targets.overwrite)
+        judged = make_release(source, baskets, policy, method)
+        release, verdict, edits = judged.release, judged.verdict, judged.draft.edits
+        script_spec = None
+        if can_script(baskets):
+            script_spec = note_script_spec(baskets, release, verdict, judged.stats.supports, judged.previous.keys)
+        claims = method_claims(method.name, judged.draft.outcome)
+        planned = Planned(frozen_settings(policy, verdict.goal), found, claims, script_spec, edits)
+        report = build_report("plan", verdict, journal, claims | release_facts(source, release, verdict, edits))
+    conclude(report, policy, "No plan was written. " + remedy_for(report, policy))
+    made = Plan(planned, report)
+    if sql is not None and script_spec is not None:
+        write_private(path(sql), script_file(script_spec, made.sql()), overwrite=targets.overwrite)
         notice(f"Wrote the SQL script {sql}.")
     if out is not None:
         made.save(out, overwrite=targets.overwrite)

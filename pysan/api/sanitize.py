@@ -1,41 +1,70 @@
 """`sanitize`: choose the edits, apply them to a copy, verify, publish."""
 
-from contextlib import ExitStack
-from typing import Any
+from typing import Unpack
 
-from pysan.api.common import PolicyFile, require_goal
-from pysan.api.steps import (
-    conclude,
-    draft_release,
-    edit_and_judge,
-    publish_if_met,
-    remedy_for,
-)
-from pysan.feedback import keep_journal
+from pysan.api.common import require_goal
+from pysan.api.documenting import with_settings
+from pysan.api.keywords import EditKind, File, Names, Patterns, ProtectionLevel, SanitizeKeywords, Share
+from pysan.api.steps import check_outputs, conclude, deliver, make_release, remedy_for
+from pysan.feedback import Journal, keep_journal
 from pysan.methods.admission import admit
-from pysan.policy.policy import load_policy
-from pysan.publishing.publish import check_targets, source_files
-from pysan.report.files import check_report_files
-from pysan.report.measures import build_report, method_claims
+from pysan.policy.commands import policy_for
+from pysan.policy.policy import Policy
+from pysan.report.facts import release_facts
+from pysan.report.measures import method_claims
 from pysan.report.report import Report
 from pysan.sources.read import open_baskets
 
 
-def sanitize(source: object, *, policy: PolicyFile = None, **settings: Any) -> Report:
-    """Publish a copy of `source` from which the patterns in `hide` cannot be mined.
+@with_settings("sanitize")
+def sanitize(
+    source: object,
+    *,
+    hide: Patterns | None = None,
+    min_support: Share | None = None,
+    min_confidence: Share | None = None,
+    out: File | None = None,
+    into: str | None = None,
+    table: str | None = None,
+    tid: Names | None = None,
+    item: str | None = None,
+    method: str | None = None,
+    edit: EditKind | None = None,
+    protect: ProtectionLevel | None = None,
+    policy: File | None = None,
+    **settings: Unpack[SanitizeKeywords],
+) -> Report:
+    """Make a copy of `source` from which the patterns in `hide` cannot be mined, verify it, and publish it.
 
-    Each setting is a command-line flag with underscores. Raises PolicyNotMetError, having published nothing,
-    if the edited copy fails verification.
+    Args:
+        source: A path, a URL, a DuckDB or psycopg connection, a Spark session, or an Arrow, pandas or Polars table.
+        hide: A hide file, a list of patterns, or what `mine` returns.
+        policy: A policy file. Keywords override it.
+
+    Returns:
+        The report. With neither `out` nor `into`, its `release` is the release, as an Arrow table.
+
+    Raises:
+        PolicyNotMetError: The edited copy failed a check, and nothing was published.
+
+    Example:
+        >>> report = pysan.sanitize("shop.csv", hide=[["beer", "nappies"]], min_support="2%")
+        >>> report.exposed, report.lost, report.release.column_names
+        (0, 0, ['receipt', 'product'])
     """
-    rules = load_policy(policy, settings)
-    require_goal(rules)
-    check_targets(source, rules)
-    check_report_files(rules, source_files(source, rules))
-    with keep_journal() as journal, ExitStack() as stack:
-        method = admit(rules)
-        baskets = stack.enter_context(open_baskets(source, rules))
-        stats, previous, draft = draft_release(source, baskets, rules, method)
-        release, verdict = edit_and_judge(draft.edits, stats, previous)
-        publish_if_met(release, verdict)
-        report = build_report("sanitize", verdict, journal, method_claims(method.name, draft.outcome))
-    return conclude(report, rules, f"Nothing was published. {remedy_for(rules)}")
+    arguments = locals()
+    with keep_journal() as journal:
+        return run_sanitize(source, policy_for("sanitize", arguments), journal)
+
+
+def run_sanitize(source: object, policy: Policy, journal: Journal) -> Report:
+    require_goal(policy)
+    check_outputs(source, policy)
+    method = admit(policy)
+    with open_baskets(source, policy) as baskets:
+        made = make_release(source, baskets, policy, method)
+        facts = release_facts(source, made.release, made.verdict, made.draft.edits)
+        report = deliver(
+            "sanitize", made.release, made.verdict, journal, method_claims(method.name, made.draft.outcome) | facts
+        )
+    return conclude(report, policy, f"Nothing was published. {remedy_for(report, policy)}")

@@ -1,45 +1,73 @@
-"""The steps from a source to a verdict, which sanitize, plan, apply and compare share."""
+"""The steps from a source to a published release, which sanitize, plan, apply and compare share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pyarrow as pa
 
 from pysan.api.common import count_source, not_met
+from pysan.api.goals import read_goal, with_selected
 from pysan.editing.apply import apply_edits
 from pysan.editing.pseudonyms import with_pseudonyms
-from pysan.feedback import stage, warn
+from pysan.errors import PolicyNotMetError
+from pysan.feedback import Journal, notice, stage
 from pysan.hiding.draft import Draft, draft_edits, scope_for
 from pysan.methods.registry import Method
-from pysan.mining.index import TableCounts, count_table
+from pysan.mining.index import count_table
 from pysan.mining.source_stats import SourceStats, collect_stats
-from pysan.policy.goal import Goal, resolve
 from pysan.policy.policy import Policy
 from pysan.problem.problem import Scope
-from pysan.publishing.publish import publish
-from pysan.report.files import write_report_files
+from pysan.publishing.export import release_table
+from pysan.publishing.publish import check_targets, publish, source_files
+from pysan.report.files import check_report_files, write_report_files
+from pysan.report.measures import build_report
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
-from pysan.sources.hide_table import with_hide_table
 from pysan.verification.check import Original
+from pysan.verification.checks.warnings import judge_warnings
 from pysan.verification.previous_releases import PreviousReleases, read_previous
 from pysan.verification.verdict import Verdict, judge
 
+# Hiding what a selector covers can bring out another pattern of its shape, as a rule's confidence rises or N falls.
+_SELECTOR_ROUNDS = 12
 
-def read_goal(counts: TableCounts, policy: Policy, absent_warning: str | None = None) -> Goal:
-    return resolve(with_hide_table(counts.baskets.engine, policy), counts.vocabulary, absent_warning)
+
+@dataclass(frozen=True)
+class JudgedRelease:
+    stats: SourceStats
+    previous: PreviousReleases
+    draft: Draft
+    release: Baskets
+    verdict: Verdict
 
 
-def draft_release(
-    source: object, baskets: Baskets, policy: Policy, method: Method
-) -> tuple[SourceStats, PreviousReleases, Draft]:
-    """Everything up to one method's edits. The source's index is dropped, to make room for the release's."""
+def check_outputs(source: object, policy: Policy) -> None:
+    """Refuse, before any work, an output that cannot or must not be written."""
+    check_targets(source, policy)
+    check_report_files(policy, source_files(source, policy))
+
+
+def make_release(source: object, baskets: Baskets, policy: Policy, method: Method) -> JudgedRelease:
     counts = count_source(baskets)
+    if left_out := baskets.shape.left_out:
+        notice(f"Left out the columns {', '.join(left_out)}. To release them, give --keep or --keep-all.")
     goal = read_goal(counts, policy)
-    all_items = scope_for(method, goal, policy) is Scope.WHOLE
     previous = read_previous(source, counts, policy)
-    stats = collect_stats(counts, goal, policy, all_items=all_items)
-    draft = draft_edits(stats, method, previous)
-    stats.index.drop()
-    counts.drop()
-    return stats, previous, draft
+    goal = with_selected(goal, policy, baskets)
+    for rounds_left in reversed(range(_SELECTOR_ROUNDS)):
+        stats = collect_stats(counts, goal, policy, all_items=scope_for(method, goal, policy) is Scope.WHOLE)
+        draft = draft_edits(stats, method, previous)
+        # These make room for the release's own.
+        stats.index.drop()
+        counts.drop()
+        release, verdict = edit_and_judge(draft.edits, stats, previous)
+        missed = verdict.findings["selectors"].exposed
+        if not missed or not rounds_left:
+            break
+        release.engine.drop(release.rows)
+        counts, goal = count_table(baskets), goal.with_secrets(missed, policy.hiding)
+    return JudgedRelease(stats, previous, draft, release, verdict)
 
 
 def edit_and_judge(edits: pa.Table, stats: SourceStats, previous: PreviousReleases) -> tuple[Baskets, Verdict]:
@@ -55,14 +83,35 @@ def edit_and_judge(edits: pa.Table, stats: SourceStats, previous: PreviousReleas
     return release, verdict
 
 
-def publish_if_met(release: Baskets, verdict: Verdict) -> None:
-    if not verdict.faults:
-        if exposed := sum(status.exposed for status in verdict.statuses):
-            warn(f"{exposed} of the patterns can still be mined from this release, as --allow-exposed permits.")
-        publish(release, verdict)
+def deliver(command: str, release: Baskets, verdict: Verdict, journal: Journal, facts: Mapping[str, Any]) -> Report:
+    """Publish a release that meets the policy, or put it in the report if it has no target."""
+    targets = verdict.policy.targets
+    if verdict.faults:
+        return build_report(command, verdict, journal, {**facts, "published": None, "sha256": {}})
+    named = {kind: str(name) for kind, name in (("out", targets.out), ("into", targets.into)) if name is not None}
+    if not named:
+        report = build_report(command, verdict, journal, {**facts, "published": {}, "sha256": {}})
+        return Report(report, release=release_table(release))
+    try:
+        digests = publish(release, verdict, confirm=lambda: _refuse_late_warnings(verdict.policy))
+    except _LateWarningError:
+        findings = verdict.findings | {"warnings": judge_warnings(verdict.policy)}
+        return deliver(command, release, replace(verdict, findings=findings), journal, facts)
+    return build_report(command, verdict, journal, {**facts, "published": named, "sha256": digests})
 
 
-def remedy_for(policy: Policy) -> str:
+class _LateWarningError(PolicyNotMetError):
+    """Writing the release drew a warning, after the verdict."""
+
+
+def _refuse_late_warnings(policy: Policy) -> None:
+    if faults := judge_warnings(policy).faults:
+        raise _LateWarningError(faults[0])
+
+
+def remedy_for(report: Report, policy: Policy) -> str:
+    if all(check["status"] != "failed" or check["check"] == "warnings" for check in report["checks"]):
+        return "Act on the warnings, or leave out --strict."
     if policy.hiding.disclosure is not None:
         return "Lower --disclosure, or give --allow-exposed."
     return "Loosen the policy, or raise --effort." if policy.search.method == "min-loss" else "Try --method min-loss."

@@ -4,27 +4,36 @@ import os
 from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Unpack
 
-from pysan.api.common import PolicyFile, count_source, require_goal
-from pysan.api.steps import read_goal
-from pysan.editing.differences import compare_pairs
+from pysan.api.common import count_source, require_goal
+from pysan.api.documenting import with_settings
+from pysan.api.goals import read_goal, with_selected
+from pysan.api.keywords import (
+    File,
+    Names,
+    Patterns,
+    Share,
+    VerifyKeywords,
+)
+from pysan.editing.differences import Differences, compare_pairs
 from pysan.editing.labels import pairs_beside, respell_items
 from pysan.editing.pseudonyms import load_keys
-from pysan.engines.connect import engine_name
+from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.feedback import keep_journal, warn
 from pysan.mining.index import TableCounts, count_table
 from pysan.mining.source_stats import check_goal, collect_stats
-from pysan.policy.goal import resolve
-from pysan.policy.policy import Policy, load_policy
+from pysan.policy.commands import policy_for
+from pysan.policy.policy import Policy
 from pysan.policy.settings import Reading, ReleaseColumns, Targets
 from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.publishing.publish import source_files
+from pysan.report.facts import release_facts
 from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report
 from pysan.report.report import Report
-from pysan.sources.hide_table import with_hide_table
+from pysan.sources.baskets import Baskets
 from pysan.sources.read import open_baskets, read_baskets
 from pysan.sources.releases import open_release, release_policy
 from pysan.verification.check import Original
@@ -32,37 +41,63 @@ from pysan.verification.previous_releases import PreviousReleases, read_previous
 from pysan.verification.verdict import Verdict, judge
 
 
+@with_settings("verify")
 def verify(
     release: object,
     *,
+    hide: Patterns | None = None,
+    min_support: Share | None = None,
+    min_confidence: Share | None = None,
     original: object = None,
     original_table: str | None = None,
-    policy: PolicyFile = None,
-    **settings: Any,
+    table: str | None = None,
+    tid: Names | None = None,
+    item: str | None = None,
+    policy: File | None = None,
+    **settings: Unpack[VerifyKeywords],
 ) -> Report:
-    """Count the patterns in `release`. With `original`, also measure the side effects.
+    """Run every check on `release`, whoever made it.
 
-    Returns the report either way: check `report.passed`.
+    Args:
+        release: Any source, as for `sanitize`.
+        original: The table before it was edited. With it, the side effects are measured too.
+        original_table: The original's table, where `table` names the release.
+
+    Returns:
+        The report, whether or not the release passed. It is true only if it did.
+
+    Example:
+        >>> release = pysan.sanitize("shop.csv", hide="secrets.txt", min_support="2%").release
+        >>> assert pysan.verify(release, hide="secrets.txt", min_support="2%", original="shop.csv")
     """
-    rules = load_policy(policy, settings)
-    require_goal(rules)
-    check_report_files(rules, [*source_files(release, rules), original])
-    rules = replace(rules, targets=Targets(), release_columns=replace(rules.release_columns, keep=(), keep_all=False))
+    arguments = locals()
     if original is None and original_table is not None:
         original = release
-    with keep_journal() as journal:
-        verdict = _alone(release, rules) if original is None else _against(release, original, original_table, rules)
-        report = build_report("verify", verdict, journal)
-    write_report_files(report, rules)
+    with keep_journal() as journal, ExitStack() as stack:
+        loaded = _policy(release, original, policy_for("verify", arguments))
+        if original is None:
+            baskets, verdict = _alone(stack, release, loaded)
+        else:
+            baskets, verdict = _against(stack, release, original, original_table, loaded)
+        report = build_report("verify", verdict, journal, release_facts(release, baskets, verdict))
+    write_report_files(report, loaded)
     return report
 
 
-def _alone(release: object, policy: Policy) -> Verdict:
-    with open_baskets(release, policy) as baskets:
-        counts = count_source(baskets)
-        goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
-        check_goal(goal, policy, counts.transaction_count)
-        return judge(counts, goal, policy, None, _previous(release, counts, policy, counts.vocabulary))
+def _policy(release: object, original: object, policy: Policy) -> Policy:
+    require_goal(policy)
+    check_report_files(policy, [*source_files(release, policy), original])
+    # The recipient has every column of the release.
+    return replace(policy, targets=Targets(), release_columns=replace(policy.release_columns, keep=(), keep_all=True))
+
+
+def _alone(stack: ExitStack, release: object, policy: Policy) -> tuple[Baskets, Verdict]:
+    baskets = stack.enter_context(open_baskets(release, policy))
+    counts = count_source(baskets)
+    goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
+    goal = with_selected(goal, policy, baskets, before_edits=False)
+    check_goal(goal, policy, counts.transaction_count)
+    return baskets, judge(counts, goal, policy, None, _previous(release, counts, policy, counts.vocabulary))
 
 
 def _previous(release: object, counts: TableCounts, policy: Policy, vocabulary: Vocabulary) -> PreviousReleases:
@@ -73,46 +108,57 @@ def _previous(release: object, counts: TableCounts, policy: Policy, vocabulary: 
     return read_previous(release, counts, policy, vocabulary)
 
 
-def _against(release: object, original: object, original_table: str | None, policy: Policy) -> Verdict:
-    reading, in_database = policy.reading, engine_name(release) is not None
+def _against(
+    stack: ExitStack, release: object, original: object, original_table: str | None, policy: Policy
+) -> tuple[Baskets, Verdict]:
+    reading, in_database = policy.reading, is_database(release)
     original_reading = _original_reading(release, original, original_table, reading)
-    with ExitStack() as stack:
-        source = stack.enter_context(open_baskets(original, replace(policy, reading=original_reading)))
-        counts = count_source(source)
-        if in_database and _is_same(release, original):
-            named = release_policy(policy, reading.table, reading.query)
-            edited = read_baskets(source.engine, release, named, source.shape)
-        else:
-            edited = open_release(stack, release, policy, source.shape, named=in_database)
-        hiding = with_hide_table((source if engine_name(original) else edited).engine, policy)
-        goal = resolve(hiding, counts.vocabulary)
-        stats = collect_stats(counts, goal, policy)
-        stats.index.drop()
+    source = stack.enter_context(open_baskets(original, replace(policy, reading=original_reading)))
+    counts = count_source(source)
+    if in_database and _is_same(release, original):
+        named = release_policy(policy, reading.table, reading.query, keep_all=True)
+        edited = read_baskets(source.engine, release, named, source.shape)
+    else:
+        edited = open_release(stack, release, policy, source.shape, named=in_database, keep_all=True)
+    goal = read_goal(counts, policy, database=(source if is_database(original) else edited).engine)
+    differences = _differences(counts, edited, policy)
+    edited = _respelled(edited, counts.vocabulary)
+    goal = with_selected(with_selected(goal, policy, source), policy, edited, before_edits=False)
+    stats = collect_stats(counts, goal, policy)
+    stats.index.drop()
+    after = count_table(edited)
+    previous = _previous(release, after, policy, counts.vocabulary)
+    return edited, judge(after, goal, policy, Original(stats, differences), previous)
 
-        published = pairs_beside(source, edited, counts.vocabulary)
-        pairs = under_source_tids(published, source, load_keys(source.engine, policy.release_columns))
-        if edited.row_count and not shares_tids(counts, pairs):
-            warn(
-                "The release shares no tid with the original, so every pair counts as deleted or inserted. "
-                "If its tids are pseudonyms, give --tids pseudonyms and the key."
-            )
-        elif edited.shape.numbered and not source.shape.numbered:
-            warn("The release has no tids, so its baskets are matched to the original's by line number.")
-        differences = compare_pairs(source.engine, source.labelled(), pairs, source.row_count)
-        # Judged in the original's spelling: under another, a pattern would seem to have no support.
-        if (rows := respell_items(edited.engine, edited.rows, counts.vocabulary)) is not edited.rows:
-            text = replace(edited.shape.item, kind=Kind.TEXT)
-            edited = replace(edited, rows=edited.engine.create(rows), shape=replace(edited.shape, item=text))
-        after = count_table(edited)
-        previous = _previous(release, after, policy, counts.vocabulary)
-        return judge(after, goal, policy, Original(stats, differences), previous)
+
+def _differences(counts: TableCounts, edited: Baskets, policy: Policy) -> Differences:
+    source = counts.baskets
+    published = pairs_beside(source, edited, counts.vocabulary)
+    pairs = under_source_tids(published, source, load_keys(source.engine, policy.release_columns))
+    if edited.row_count and not shares_tids(counts, pairs):
+        warn(
+            "The release shares no tid with the original, so every pair counts as deleted or inserted. "
+            "If its tids are pseudonyms, give --tids pseudonyms and the key."
+        )
+    elif edited.shape.numbered and not source.shape.numbered:
+        warn("The release has no tids, so its baskets are matched to the original's by line number.")
+    return compare_pairs(source.engine, source.labelled(), pairs, source.row_count)
+
+
+def _respelled(release: Baskets, vocabulary: Vocabulary) -> Baskets:
+    """In the original's spelling: under another, a pattern would seem to have no support."""
+    rows = respell_items(release.engine, release.rows, vocabulary)
+    if rows is release.rows:
+        return release
+    text = replace(release.shape.item, kind=Kind.TEXT)
+    return replace(release, rows=release.engine.create(rows), shape=replace(release.shape, item=text))
 
 
 def _original_reading(release: object, original: object, original_table: str | None, given: Reading) -> Reading:
     """--table and --query name the release, if that is in a database. The other flags describe the original."""
-    if original_table is not None or (engine_name(release) and not engine_name(original)):
+    if original_table is not None or (is_database(release) and not is_database(original)):
         return replace(given, table=original_table, query=None)
-    if engine_name(release) and _is_same(release, original):
+    if is_database(release) and _is_same(release, original):
         raise InputError("--table names the release, so the original in the same database needs --original-table.")
     # In a database of its own, the original may have the release's name.
     return given

@@ -62,7 +62,7 @@ def output_flags() -> list[click.Option]:
         Flag(names, heading="Output", is_flag=True, expose_value=False, callback=switch_on, help=text)
         for names, text in (
             (["--json"], "Print the result as JSON."),
-            (["-q", "--quiet"], "Print only errors, and the JSON if --json asks for it."),
+            (["-q", "--quiet"], "Print only warnings and errors, and the JSON if --json asks for it."),
             (["-v", "--verbose"], "Also print each SQL statement with its time."),
         )
     ]

@@ -84,7 +84,7 @@ class _Lines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Statements, and whatever other libraries have to say, are for --verbose.
         for_everyone = record.name == log.name and record.levelno >= logging.INFO
-        if output.verbose or (for_everyone and not output.quiet):
+        if output.verbose or (for_everyone and (record.levelno >= logging.WARNING or not output.quiet)):
             say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 

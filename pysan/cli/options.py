@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from pysan.errors import InputError
 from pysan.policy.fields import declaration
 from pysan.policy.policy import flag
 
@@ -45,3 +46,9 @@ def settings(*groups: Any, without: Collection[str] = ()) -> Callable[[F], F]:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Only the flags that were typed, so that the rest come from the policy file."""
     return {name: value for name, value in options.items() if value not in (None, False, ())}
+
+
+def require_target(out: object, into: object) -> None:
+    """Python can return a release, but a command cannot."""
+    if out is None and into is None:
+        raise InputError("The release has nowhere to go. Give --out FILE, --into TABLE or both.")

@@ -1,7 +1,7 @@
 """A policy's patterns, matched to the items that the data has."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from pysan.errors import InputError
 from pysan.feedback import warn
@@ -24,6 +24,7 @@ class Goal:
     weights: Mapping[Pattern, float]
     must_keep: tuple[Pattern, ...]
     selectors: tuple[Selector, ...] = ()
+    item_table: ItemTable = field(default_factory=ItemTable)
 
     @property
     def labels(self) -> set[str]:
@@ -41,7 +42,8 @@ def resolve(
     hiding: Hiding, vocabulary: Vocabulary, absent_warning: str | None = None, item_table: ItemTable | None = None
 ) -> Goal:
     """Match every name. An unknown one is an error, unless the policy allows it or a warning is given for it."""
-    matcher = Matcher(vocabulary, item_table or ItemTable(), hiding, absent_warning)
+    item_table = item_table or ItemTable()
+    matcher = Matcher(vocabulary, item_table, hiding, absent_warning)
     hidden = [matcher.match(written) for written in hiding.hide]
     goal = Goal(
         secrets=(),
@@ -49,6 +51,7 @@ def resolve(
         weights=matcher.match_table(hiding.weights),
         must_keep=_in_order(filter(None, map(matcher.match_pattern, hiding.must_keep))),
         selectors=tuple(sorted({each for each in hidden if isinstance(each, Selector)}, key=lambda each: each.text)),
+        item_table=item_table,
     ).with_secrets((each for each in hidden if isinstance(each, Pattern)), hiding)
     matcher.sum_up()
     _check(goal)

@@ -16,6 +16,7 @@ class ItemTable:
     """What --items says of the items: for each column, the (label, value) of each row."""
 
     columns: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
+    key: str | None = None  # the column that holds the items
 
     def column(self, name: str) -> str | None:
         return next((each for each in self.columns if each.casefold() == name.strip().casefold()), None)

@@ -56,8 +56,8 @@ class Reading:
     """What to read"""
 
     table: str | None = setting(text, "NAME", "The table or view to read in a database, or a workbook's sheet.")
-    query: str | None = setting(text, "SQL", "A SELECT to read in place of a table.")
-    tid: tuple[str, ...] = setting(names, "COL[,COL]", "The column or columns that name a transaction.", default=())
+    query: str | None = setting(text, "SQL", "A SELECT to read in place of a table. It reads a file FROM source.")
+    tid: tuple[str, ...] = setting(names, "COL[,COL]", "The columns that name a transaction, or none.", default=())
     item: str | None = setting(text, "COL", "The column that names an item.")
     layout: str | None = setting(
         choice("long", "basket", "onehot"),
@@ -67,6 +67,15 @@ class Reading:
     separator: str | None = setting(character, "CHAR", "What separates cells: a character, tab or space.")
     header: str | None = setting(yes_or_no, "yes|no", "Whether a text file or sheet has a row of column names.")
     skip_lines: int | None = setting(whole(0), "N", "The lines above the table in a text file or sheet.")
+    blank_tids: str | None = setting(
+        choice("above", "none"), "above|none", "What an empty tid means: the tid above it, or no transaction."
+    )
+    spellings: str | None = setting(
+        choice("merge", "keep"), "merge|keep", "Whether 101 and 101.0, or names but for an invisible space, are one."
+    )
+    quantities: str | None = setting(
+        choice("drop", "keep"), "drop|keep", "Whether the number in an item such as '2 x tea' is dropped."
+    )
     allow_formulas: bool = switch("Write and read CSV text such as =1+1 without a guarding apostrophe.")
     encoding: str | None = setting(code_page, "NAME", "The code page of text that is not Unicode. Default: cp1252.")
 
@@ -102,6 +111,8 @@ class Hiding:
         repeat=True,
         is_path=True,
     )
+    separate_periods: bool = switch("The --previous releases are of other periods, so they share no transaction.")
+    from_now_on: bool = switch("Accept a secret that the --previous releases already show, and hide it from now on.")
     allow_absent: bool = switch("Accept a pattern with an item that the data lacks.")
     allow_exposed: bool = switch("Publish even if a pattern can still be mined, as --disclosure may leave it.")
     thresholds: tuple[tuple[Written, Threshold], ...] = setting(
@@ -154,7 +165,7 @@ class ReleaseColumns:
 class Targets:
     """Where the release goes"""
 
-    out: Path | None = setting(path, "FILE", "A .parquet, .csv or .dat file.", is_path=True)
+    out: Path | None = setting(path, "FILE", "A .parquet, .csv or .dat file; on Spark, also a folder.", is_path=True)
     out_layout: str | None = setting(
         choice("long", "basket", "onehot"), "long|basket|onehot", "The layout of that file. Default: long."
     )

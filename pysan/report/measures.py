@@ -1,5 +1,6 @@
 """A verdict as the report's figures."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -22,19 +23,18 @@ _NEED_ORIGINAL = (
 )
 
 
-def build_report(command: str, verdict: Verdict, journal: Journal, claims: dict[str, Any] | None = None) -> Report:
-    """`claims` is what `method_claims` gives, where a method ran."""
+def build_report(command: str, verdict: Verdict, journal: Journal, facts: Mapping[str, Any]) -> Report:
+    """`facts` are further keys: the method's claims, and what was published."""
     policy, effects, after = verdict.policy, verdict.side_effects, verdict.counted.transaction_count
     confidence = policy.mining.min_confidence
     before = _statuses_before(effects) if effects else [None] * len(verdict.statuses)
-    figures = {
+    figures: dict[str, Any] = {
         "command": command,
         "passed": not verdict.faults,
         "faults": verdict.faults,
         "exposed": sum(status.exposed for status in verdict.statuses),
         **(_side_effects(verdict, effects) if effects else dict.fromkeys(_NEED_ORIGINAL)),
-        **(claims or {}),
-        **({"published": _published(verdict)} if command in ("sanitize", "apply") else {}),
+        **facts,
         "min_support": str(policy.min_support),
         "min_confidence": None if confidence is None else float(confidence),
         "transactions": [effects.stats.counts.transaction_count if effects else None, after],
@@ -44,15 +44,17 @@ def build_report(command: str, verdict: Verdict, journal: Journal, claims: dict[
             {**vars(point), "share": _share(point.sensitive, point.new_itemsets)} for point in verdict.disclosure
         ],
         "checks": [
-            {"check": name, "status": finding.status.value, "reason": finding.reason}
+            {"check": name, "status": finding.status.value, "reason": finding.reason, "applies": finding.applies}
             for name, finding in verdict.findings.items()
         ],
         **{key: value for finding in verdict.findings.values() for key, value in finding.figures.items()},
-        "notices": journal.notices,
-        "warnings": journal.warnings,
+        "notices": list(journal.notices),
+        "warnings": list(journal.warnings),
         "seconds": {name: round(seconds, 3) for name, seconds in journal.seconds.items()},
         **(_listings(effects) if effects else {}),
     }
+    for pattern, audited in zip(figures["patterns"], (figures.get("audit") or {}).get("secrets", ()), strict=False):
+        pattern |= {key: audited[key] for key in ("found_by", "ranks")}
     return Report(figures)
 
 
@@ -64,12 +66,6 @@ def method_claims(method: str, outcome: Outcome) -> dict[str, Any]:
         "lost_lower_bound": outcome.lost_lower_bound,
         "details": dict(outcome.details),
     }
-
-
-def _published(verdict: Verdict) -> dict[str, str] | None:
-    targets = verdict.policy.targets
-    named = {"out": targets.out, "into": targets.into}
-    return None if verdict.faults else {kind: str(name) for kind, name in named.items() if name is not None}
 
 
 def _statuses_before(effects: SideEffects) -> list[SecretStatus]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from hashlib import sha256
+from html import escape
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -50,6 +51,12 @@ def to_html(report: Figures) -> str:
         written=datetime.now(UTC),
         **(_comparison(report) if is_comparison else _release(report)),
     )
+
+
+def to_notebook(report: Figures) -> str:
+    """The page in a frame, which keeps its styles and the notebook's apart."""
+    page = escape(to_html(report))
+    return f'<iframe sandbox="allow-scripts" srcdoc="{page}" style="width:100%;height:640px;border:0"></iframe>'
 
 
 def _release(report: Figures) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """Every check, in the order in which it is made. `sanitize`, `plan`, `apply`, `verify` and `compare` all run these."""
 
 from pysan.verification.check import Check
-from pysan.verification.checks import max_deletions, max_disclosure, must_keep, secrets, unions
+from pysan.verification.checks import max_deletions, max_disclosure, must_keep, secrets, selectors, unions, warnings
 
 CHECKS: dict[str, Check] = {
     "secrets": secrets.check,
+    "selectors": selectors.check,
     "must-keep": must_keep.check,
     "max-deletions": max_deletions.check,
     "max-disclosure": max_disclosure.check,
     "previous releases": unions.check,
+    "warnings": warnings.check,
 }

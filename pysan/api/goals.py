@@ -1,0 +1,42 @@
+"""What a run is to hide, once the data is at hand."""
+
+from pysan.engines.base import Engine
+from pysan.errors import InputError
+from pysan.feedback import notice, stage
+from pysan.mining.index import TableCounts
+from pysan.policy.goal import Goal, resolve
+from pysan.policy.policy import Policy
+from pysan.report.facts import check_item_name
+from pysan.sources.baskets import Baskets
+from pysan.sources.hide_table import with_hide_table
+from pysan.sources.item_table import read_item_table
+from pysan.verification.selected import selected_patterns
+
+
+def read_goal(
+    counts: TableCounts, policy: Policy, absent_warning: str | None = None, database: Engine | None = None
+) -> Goal:
+    """`database` has the tables that the policy names, if the counted rows are elsewhere."""
+    engine, vocabulary = database or counts.baskets.engine, counts.vocabulary
+    item_table = read_item_table(engine, policy, counts.baskets.shape.item.name, vocabulary)
+    goal = resolve(with_hide_table(engine, policy), vocabulary, absent_warning, item_table)
+    if policy.mining.min_confidence is None and (rule := next((s for s in goal.selectors if s.antecedent), None)):
+        raise InputError(f"{rule.text} is a rule, so the recipient's confidence is needed. Give --min-confidence.")
+    check_item_name(counts.baskets, goal, policy)
+    return goal
+
+
+def with_selected(goal: Goal, policy: Policy, baskets: Baskets, *, before_edits: bool = True) -> Goal:
+    """The goal, with the patterns that its selectors cover in these rows."""
+    if not goal.selectors:
+        return goal
+    confidence = policy.mining.min_confidence
+    if confidence and before_edits:
+        # An edit can raise a confidence. As secrets that are already hidden, the rules near it are kept under it.
+        confidence = confidence * 9 / 10
+    with stage("mine"):
+        found = selected_patterns(baskets, goal, policy, confidence)
+    for selector in goal.selectors if before_edits else ():
+        covered = sum(map(selector.covers, found))
+        notice(f"{selector.text} names {len(selector.items):,} items, and covers {covered:,} patterns.")
+    return goal.with_secrets(found, policy.hiding)
