@@ -1,50 +1,26 @@
-"""The sample shop, drawn from a fixed seed. It lives in the package so that every installation has it.
-
-The shop has learned that people who buy nappies also take beer, and that barbecue shoppers pay for craft cider.
-It wants to give its receipts to a supplier without giving that away.
-"""
+"""`sample`: write the tutorial's files."""
 
 import os
-import random
-from collections.abc import Iterator
+from collections.abc import Mapping
 from pathlib import Path
 
+from pysan.api.samples.shop import shop_files
+from pysan.api.samples.supplier import supplier_files
 from pysan.errors import InputError
 from pysan.publishing.atomic_files import pending_file
 
-_STAPLES = {
-    "milk": 0.30, "bread": 0.28, "bananas": 0.20, "eggs": 0.16, "coffee": 0.12, "apples": 0.12, "butter": 0.10,
-    "cheese": 0.10, "beer": 0.09, "crisps": 0.08, "yoghurt": 0.08, "orange juice": 0.07, "rice": 0.05, "tea": 0.05,
-    "nappies": 0.03, "craft cider": 0.03, "dark chocolate": 0.04, "olive oil": 0.02, "batteries": 0.01,
-}  # fmt: skip
-_TRIPS = [
-    (0.055, ["nappies", "beer", "baby wipes"]),
-    (0.06, ["charcoal", "sausages", "craft cider", "ketchup"]),
-    (0.14, ["pasta", "tomatoes", "basil", "cheese"]),
-    (0.12, ["cereal", "milk", "bananas"]),
-    (0.08, ["flour", "eggs", "butter", "sugar"]),
-]
-_SECRETS = """\
-# What the supplier must not learn from our receipts.
-beer, nappies
-charcoal, craft cider, sausages
-"""
-
-
-def _receipts(seed: int) -> Iterator[tuple[int, str]]:
-    draw = random.Random(seed).random
-    for receipt in range(1, 5001):
-        basket = {product for product, chance in _STAPLES.items() if draw() < chance}
-        for chance, products in _TRIPS:
-            if draw() < chance:
-                basket.update(product for product in products if draw() < 0.8)
-        yield from ((receipt, product) for product in sorted(basket or {"milk"}))
-
 
 def write_shop(folder: Path, seed: int = 7) -> list[Path]:
-    """Write the table and its hide file. A file that is already right is left alone, and any other is refused."""
-    rows = "".join(f"{receipt},{product}\n" for receipt, product in _receipts(seed))
-    contents = {folder / "shop.csv": f"receipt,product\n{rows}".encode(), folder / "secrets.txt": _SECRETS.encode()}
+    return _write(folder, shop_files(seed))
+
+
+def write_sample(folder: Path) -> list[Path]:
+    return _write(folder, shop_files(7) | supplier_files())
+
+
+def _write(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+    """A file that is already right is left alone, and any other is refused."""
+    contents = {folder / name: text.encode() for name, text in texts.items()}
     for file, content in contents.items():
         if os.path.lexists(file) and not (file.is_file() and file.read_bytes() == content):
             raise InputError(f"{file} exists and is not the sample's. Name another folder: pysan sample FOLDER.")

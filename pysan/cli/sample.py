@@ -9,8 +9,9 @@ from pysan.report.text import printable
 @click.command("sample")
 @click.argument("folder", default=".")
 def command(folder: str) -> None:
-    """Write a sample shop's receipts and secrets, to try pysan on."""
-    from pysan.api.sample import write_shop
+    """Write sample receipts, order lines and their policy, to try pysan on."""
+    from pysan.api.sample import write_sample
 
-    table, hide = map(str, write_shop(Path(folder)))
-    show({"source": table, "hide": hide}, printable(f"The receipts are in {table}, and the secrets in {hide}."))
+    table, hide, *feed = map(str, write_sample(Path(folder)))
+    lines = [f"The receipts are in {table}, and the secrets in {hide}.", f"The supplier feed is in {', '.join(feed)}."]
+    show({"source": table, "hide": hide, "feed": feed}, "\n".join(map(printable, lines)))
