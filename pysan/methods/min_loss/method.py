@@ -1,18 +1,22 @@
 """Lose as little as possible, then delete as little as possible."""
 
+from pysan.methods.algorithm import Algorithm
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem, Scope
 
 
-def scope(search: Search, has_rules: bool) -> Scope:
-    return Scope.ALL if search.allow_inserts and has_rules else Scope.SENSITIVE
+class MinLoss(Algorithm[Problem]):
+    def scope(self, search: Search, has_rules: bool) -> Scope:
+        return Scope.ALL if search.allow_inserts and has_rules else Scope.SENSITIVE
+
+    def hide(self, problem: Problem, search: Search) -> Outcome:
+        # The compiler takes most of a second to import, which a run that needs no edit should not pay.
+        from pysan.methods.min_loss.compiling import announcing_compilation
+        from pysan.methods.min_loss.hiding import hide_secrets
+
+        with announcing_compilation():
+            return hide_secrets(problem, search)
 
 
-def hide(problem: Problem, search: Search) -> Outcome:
-    # The compiler takes most of a second to import, which a run that needs no edit should not pay.
-    from pysan.methods.min_loss.compiling import announcing_compilation
-    from pysan.methods.min_loss.hiding import hide_secrets
-
-    with announcing_compilation():
-        return hide_secrets(problem, search)
+scope, hide = MinLoss().scope, MinLoss().hide
