@@ -1,0 +1,60 @@
+"""No released column shows which transactions were edited, or which they are. One that does draws a warning."""
+
+from pysan.columns.giveaway import Giveaway, GiveawayKind
+from pysan.columns.giveaways import find_giveaways
+from pysan.columns.profile import Profile
+from pysan.feedback import warn
+from pysan.verification.check import Evidence, Finding
+from pysan.verification.viewing import profiles
+
+_EFFECTS = {
+    GiveawayKind.TOTAL: "so it shows the edits",
+    GiveawayKind.BASKET_TEXT: "so it shows the edits",
+    GiveawayKind.LINE_NUMBERS: "whose gaps show the edits",
+    GiveawayKind.REAL_ID: "so the pseudonyms hide nothing",
+}
+
+
+def check(evidence: Evidence) -> Finding:
+    if not evidence.release.shape.kept:
+        return Finding.not_asked("The release has no further columns.", giveaways=[])
+    known = profiles(evidence)
+    found = [each for each in find_giveaways(known.unedited) if _gives_away(each, evidence)]
+    for each in found:
+        warn(
+            f"The kept column {each.reading.column.name} {each.holds}, {_EFFECTS[each.kind]}. {_advice(each, found, known.release)}"
+        )
+    names = [each.reading.column.name for each in found]
+    reason = (
+        f"These columns give something away: {', '.join(names)}." if found else "No column was found to show the edits."
+    )
+    figures = [{"column": each.reading.column.name, "kind": each.kind.value, "setting": each.setting} for each in found]
+    return Finding.of([], reason, giveaways=figures)
+
+
+def _gives_away(giveaway: Giveaway, evidence: Evidence) -> bool:
+    if giveaway.kind is GiveawayKind.REAL_ID:
+        return True
+    rewritten = {name.casefold() for name in evidence.policy.viewing.rewritten_columns}
+    original, known = evidence.original, profiles(evidence)
+    if giveaway.reading.column.name.casefold() in rewritten:
+        return False  # the check of rewritten columns looks at it
+    if original and (original.edited_here or not original.differences.changed_transactions):
+        return original.differences.changed_transactions > 0
+    # Whoever made the release may have brought the column into line.
+    now, before = _disagreeing(giveaway, known.release), _disagreeing(giveaway, known.unedited) if original else 0
+    return now is None or now > (before or 0) or (now > 0 and known.unedited is known.release)
+
+
+def _disagreeing(giveaway: Giveaway, profile: Profile) -> int | None:
+    tids = giveaway.disagreeing(profile)
+    return None if tids is None else profile.baskets.engine.count(tids)
+
+
+def _advice(giveaway: Giveaway, found: list[Giveaway], profile: Profile) -> str:
+    dropped = {each.reading.column.name for each in found if each is giveaway or each.setting is None}
+    others = [column.name for column in profile.baskets.shape.kept if column.name not in dropped]
+    keep = f"--keep {','.join(others)}" if others else "no --keep or --keep-all"
+    if giveaway.setting is None:
+        return f"Leave it out: give {keep}."
+    return f"Leave it out, or add at the top of the policy:\n{giveaway.setting}"
