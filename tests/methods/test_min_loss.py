@@ -170,20 +170,6 @@ def test_ctrl_c_stops_a_search_and_publishes_nothing(tmp_path):
     assert sorted(file.name for file in tmp_path.iterdir()) == ["hide.txt", "sales.parquet"]
 
 
-def test_code_compiles_where_no_cache_can_be_kept_and_says_so(caplog):
-    from pysan.methods.min_loss.compiling import announcing_compilation, compiled
-
-    # Numba finds no cache folder for a function without a file, just as when every folder is read-only.
-    namespace = {}
-    exec("def double(number): return 2 * number", namespace)
-    double = compiled(namespace["double"])
-    caplog.set_level("INFO", "pysan")
-    for _ in range(2):
-        with announcing_compilation():
-            assert double(21) == 42
-    assert caplog.text.count("Compiling") == 1
-
-
 def rule_case(seed):
     draw = random.Random(seed)
     baskets = random_baskets(seed, 40, "abcdef", 0.55)

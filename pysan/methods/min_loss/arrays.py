@@ -12,10 +12,10 @@ import numpy as np
 
 from pysan.problem.arrays import Flags, Floats, Ints
 
-ANTECEDENT = 2  # in `Secrets.sides`, where 1 marks any item of the secret
+ANTECEDENT = 2  # in `SecretArrays.sides`, where 1 marks any item of the secret
 
 
-class Rows(NamedTuple):
+class RowArrays(NamedTuple):
     kind: Ints  # by row
     first_slot: Ints  # by row
     column_starts: Ints  # by kind, into the next two
@@ -30,13 +30,13 @@ class Rows(NamedTuple):
     has_column: Ints  # [column, word]: the entries with that item
 
 
-class Entries(NamedTuple):
+class EntryArrays(NamedTuple):
     weight: Floats  # of being frequent; below 0 for an itemset that must not become so
     firm: Flags  # never given up
     min_count: int
 
 
-class Secrets(NamedTuple):
+class SecretArrays(NamedTuple):
     sides: Ints  # [secret, column]
     ceiling: Ints
     by_confidence: Flags  # whether a low confidence hides it too
@@ -44,7 +44,7 @@ class Secrets(NamedTuple):
     denominator: int
 
 
-class Splits(NamedTuple):
+class SplitArrays(NamedTuple):
     """The rules that edits could make or unmake, grouped by the entry of both sides."""
 
     starts: Ints
@@ -52,20 +52,20 @@ class Splits(NamedTuple):
     worth: Floats  # 1 for a rule that was mined, -1 for one that would be a ghost
 
 
-class Model(NamedTuple):
-    rows: Rows
-    entries: Entries
-    secrets: Secrets
-    splits: Splits
+class SearchArrays(NamedTuple):
+    rows: RowArrays
+    entries: EntryArrays
+    secrets: SecretArrays
+    splits: SplitArrays
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     absent: Flags  # by slot
     support: Ints  # by entry
     secret_support: Ints  # [secret, (whole, left side)]
 
-    def copy(self) -> "State":
-        return State._make(map(np.copy, self))
+    def copy(self) -> "SearchState":
+        return SearchState._make(map(np.copy, self))
 
 
 class Prices(NamedTuple):

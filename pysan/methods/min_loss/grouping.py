@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysan.methods.min_loss.arrays import State
-from pysan.methods.min_loss.layout import Layout
+from pysan.methods.min_loss.arrays import SearchState
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.problem.arrays import Flags, Ints
 
 _MOST_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
-class Choice:
+class RowEdit:
     """One way to edit a row. The sets are bitmasks."""
 
     columns: tuple[int, ...]  # that it deletes
@@ -22,47 +22,47 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Group:
+class RowGroup:
     rows: Ints
-    choices: list[Choice]
+    choices: list[RowEdit]
 
 
-def group_rows(layout: Layout, secrets: Flags, watched: Ints, most_choices: int) -> list[Group] | None:
+def group_rows(model: SearchModel, secrets: Flags, watched: Ints, most_choices: int) -> list[RowGroup] | None:
     """The rows of these secrets, by the secrets and watched entries that they hold. None if choices are too many."""
-    members = layout.rows_holding(secrets)
-    kinds, kind_of_member = np.unique(layout.model.rows.kind[members], return_inverse=True)
+    members = model.rows_holding(secrets)
+    kinds, kind_of_member = np.unique(model.arrays.rows.kind[members], return_inverse=True)
     if len(kinds) * (len(secrets) + len(watched)) > _MOST_CELLS:
         return None
-    held = layout.held.take(kinds)
+    held = model.held.take(kinds)
     holds = np.zeros((len(kinds), len(secrets)), dtype=bool)
     holds[held.row_of_value, held.values] = secrets[held.values]
-    reached = layout.reaches(watched, kinds)
+    reached = model.reaches(watched, kinds)
     _, examples, group_of_kind = np.unique(
         np.packbits(np.hstack([holds, reached]), axis=1), axis=0, return_index=True, return_inverse=True
     )
     if len(examples) > most_choices:
         return None
-    in_secret, in_entry = layout.model.secrets.sides[:, :-1].T > 0, layout.has_columns(watched)
+    in_secret, in_entry = model.arrays.secrets.sides[:, :-1].T > 0, model.has_columns(watched)
     groups = []
     for number, example in enumerate(examples):
         columns = np.flatnonzero(in_secret[:, holds[example]].any(axis=1)).tolist()
         singles = [
-            Choice((c,), _mask(in_secret[c] & holds[example]), _mask(in_entry[c] & reached[example])) for c in columns
+            RowEdit((c,), _mask(in_secret[c] & holds[example]), _mask(in_entry[c] & reached[example])) for c in columns
         ]
         choices = _combinations(singles, most_choices)
         if choices is None:
             return None
         most_choices -= len(choices)
-        groups.append(Group(members[group_of_kind[kind_of_member] == number], choices))
+        groups.append(RowGroup(members[group_of_kind[kind_of_member] == number], choices))
     return groups
 
 
-def _combinations(singles: list[Choice], most: int) -> list[Choice] | None:
+def _combinations(singles: list[RowEdit], most: int) -> list[RowEdit] | None:
     """For each set of secrets that deletions can break, the ways that no other beats in both harm and size."""
-    best = {0: [Choice((), 0, 0)]}
+    best = {0: [RowEdit((), 0, 0)]}
     for single in singles:
         for earlier in [choice for choices in best.values() for choice in choices if single.secrets & ~choice.secrets]:
-            new = Choice(
+            new = RowEdit(
                 earlier.columns + single.columns, earlier.secrets | single.secrets, earlier.entries | single.entries
             )
             rivals = best.get(new.secrets, [])
@@ -73,16 +73,16 @@ def _combinations(singles: list[Choice], most: int) -> list[Choice] | None:
     return [choice for secrets, choices in best.items() if secrets for choice in choices]
 
 
-def _beats(one: Choice, other: Choice) -> bool:
+def _beats(one: RowEdit, other: RowEdit) -> bool:
     return not one.entries & ~other.entries and len(one.columns) <= len(other.columns)
 
 
-def absent_slots(layout: Layout, groups: Sequence[Group], amounts: Sequence[float], near: State) -> Flags:
+def absent_slots(model: SearchModel, groups: Sequence[RowGroup], amounts: Sequence[float], near: SearchState) -> Flags:
     """`near`, with so many rows of each group edited by each choice. Rows that it edits already are taken first."""
-    absent, amount, width = near.absent.copy(), iter(amounts), len(layout.items)
-    edited = np.bincount(layout.slot_rows[absent], minlength=len(layout.problem_rows)) > 0
-    absent[np.isin(layout.slot_rows, np.concatenate([group.rows for group in groups]))] = False
-    slot_keys = layout.slot_rows * width + layout.slot_columns
+    absent, amount, width = near.absent.copy(), iter(amounts), len(model.items)
+    edited = np.bincount(model.slot_rows[absent], minlength=len(model.problem_rows)) > 0
+    absent[np.isin(model.slot_rows, np.concatenate([group.rows for group in groups]))] = False
+    slot_keys = model.slot_rows * width + model.slot_columns
     for group in groups:
         rows = group.rows[np.argsort(~edited[group.rows], kind="stable")].astype(np.int64)
         for choice in group.choices:

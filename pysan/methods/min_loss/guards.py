@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pysan.methods.min_loss.freedom import Freedom
+from pysan.methods.min_loss.editable import EditableCells
 from pysan.methods.min_loss.memory import require_memory
 from pysan.problem.arrays import Ints
 from pysan.problem.containment import containment
 from pysan.problem.problem import Problem
 
 
-def near_ghosts(problem: Problem, freedom: Freedom) -> tuple[Ints, Ints, Ints]:
+def near_ghosts(problem: Problem, cells: EditableCells) -> tuple[Ints, Ints, Ints]:
     """(frequent itemset, insertable item, the support of both together), where that is not frequent.
 
     Any ghost contains one of these, so while they stay infrequent the problem's lattice is all that there is to count.
@@ -17,7 +17,7 @@ def near_ghosts(problem: Problem, freedom: Freedom) -> tuple[Ints, Ints, Ints]:
     """
     lattice = problem.frequent
     found = [np.zeros((3, 0), dtype=np.int64)]
-    items, room = np.unique(freedom.editable.values[freedom.edit_cost < 0], return_counts=True)
+    items, room = np.unique(cells.editable.values[cells.edit_cost < 0], return_counts=True)
     for item in items.tolist():
         without = lattice.overlap([item]) == 0
         for numbers, held in containment(lattice, without, problem.transactions.take(problem.holders[item])):

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pysan.errors import PolicyNotMetError
-from pysan.methods.min_loss.annealing import Result
-from pysan.methods.min_loss.freedom import find_freedom
-from pysan.methods.min_loss.layout import Layout, lay_out
+from pysan.methods.min_loss.annealing import SearchResult
+from pysan.methods.min_loss.editable import find_editable
 from pysan.methods.min_loss.portfolio import search_edits
 from pysan.methods.min_loss.proof import Prover
-from pysan.methods.min_loss.relaxation import compile_relaxation
+from pysan.methods.min_loss.search_model import SearchModel, build_model
 from pysan.policy.patterns import write_items
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Itemset
@@ -24,31 +23,30 @@ def hide_secrets(problem: Problem, search: Search) -> Outcome:
     secrets = [secret for secret in problem.secrets if not secret.is_hidden(secret.support, secret.antecedent_support)]
     if not any(len(problem.supporting(secret.items)) for secret in secrets):
         return Outcome(Edits.of())
-    layout, result = _search(problem, secrets, search, deadline, inserts=False)
+    model, result = _search(problem, secrets, search, deadline, inserts=False)
     if search.allow_inserts and any(secret.confidence for secret in secrets):
         with_inserts = _search(problem, secrets, search, deadline, inserts=True)
-        layout, result = min((layout, result), with_inserts, key=lambda found: found[1].score)
+        model, result = min((model, result), with_inserts, key=lambda found: found[1].score)
 
-    compile_relaxation(layout)
     itemsets_only = not any(secret.is_rule for secret in problem.secrets)
-    proof = Prover(layout, result, search, deadline, problem.limits.jobs, problem.min_count - _lowest_count(problem))
+    proof = Prover(model, result, search, deadline, problem.limits.jobs, problem.min_count - _lowest_count(problem))
     if itemsets_only and not result.score.exposed:
         proof.prove()
-    _refuse_if_unmet(problem, layout, proof)
+    _refuse_if_unmet(problem, model, proof)
 
     by_weight = not itemsets_only or bool((problem.weights != 1).any())
     optimal = proof.lost <= proof.lost_bound and (not by_weight or proof.best_by_weight or not proof.result.score.loss)
-    return Outcome(layout.edits(proof.result.state), "fewest lost itemsets" if optimal else None, proof.lost_bound)
+    return Outcome(model.edits(proof.result.state), "fewest lost itemsets" if optimal else None, proof.lost_bound)
 
 
 def _search(
     problem: Problem, secrets: Sequence[Secret], search: Search, deadline: Deadline, *, inserts: bool
-) -> tuple[Layout, Result]:
+) -> tuple[SearchModel, SearchResult]:
     """A rule that is hidden already costs no edit, unless the edits for the others bring it back."""
     while True:
-        layout = lay_out(problem, secrets, find_freedom(problem, secrets, inserts=inserts), search.max_deletions)
-        result = search_edits(layout, search, deadline, problem.limits.jobs)
-        edits = layout.edits(result.state)
+        model = build_model(problem, secrets, find_editable(problem, secrets, inserts=inserts), search.max_deletions)
+        result = search_edits(model, search, deadline, problem.limits.jobs)
+        edits = model.edits(result.state)
         returned = [
             secret
             for secret in problem.secrets
@@ -60,7 +58,7 @@ def _search(
             )
         ]
         if not returned:
-            return layout, result
+            return model, result
         secrets = [*secrets, *returned]
 
 
@@ -79,18 +77,18 @@ def _lowest_count(problem: Problem) -> int:
     """The threshold if every basket that deletions could empty were emptied. A true bound must allow for that."""
     if not problem.min_support.is_share:
         return problem.min_count
-    freedom = find_freedom(problem, problem.secrets)
-    emptiable = np.count_nonzero(freedom.editable.lengths == problem.lengths[freedom.problem_rows])
+    cells = find_editable(problem, problem.secrets)
+    emptiable = np.count_nonzero(cells.editable.lengths == problem.lengths[cells.problem_rows])
     return min(problem.min_count, problem.min_support.count(problem.transaction_count - int(emptiable)))
 
 
-def _refuse_if_unmet(problem: Problem, layout: Layout, proof: Prover) -> None:
+def _refuse_if_unmet(problem: Problem, model: SearchModel, proof: Prover) -> None:
     score, state = proof.result.score, proof.result.state
     if score.exposed or not (score.firm_broken or score.over_budget):
         return
     demands, remedies = [], []
     if score.firm_broken:
-        edits = layout.edits(state)
+        edits = model.edits(state)
         broken = [
             "{" + write_items(problem.frequent.names(number)) + "}"
             for number in np.flatnonzero(problem.must_keep).tolist()
@@ -102,9 +100,9 @@ def _refuse_if_unmet(problem: Problem, layout: Layout, proof: Prover) -> None:
         others = " with the others" if len(broken) < problem.must_keep.sum() else ""
         demands.append(f"keep the must-keep itemset {' and '.join(broken)}{others}")
         remedies.append("shorten must_keep")
-    if layout.max_deletions is not None:
+    if model.max_deletions is not None:
         demands.append(
-            f"stay within --max-deletions {layout.max_deletions:,} (the best found takes {layout.deletions(state):,})"
+            f"stay within --max-deletions {model.max_deletions:,} (the best found takes {model.deletions(state):,})"
         )
         remedies.append("raise --max-deletions")
     certainty = "That is proven" if proof.impossible else "That is not proven: a higher --effort may find a way"

@@ -11,12 +11,10 @@ class MinLoss(Algorithm[Problem]):
         return Scope.ALL if search.allow_inserts and has_rules else Scope.SENSITIVE
 
     def hide(self, problem: Problem, search: Search) -> Outcome:
-        # The compiler takes most of a second to import, which a run that needs no edit should not pay.
-        from pysan.methods.min_loss.compiling import announcing_compilation
+        # LLVM is slow to load, which a run that needs no edit should not pay.
         from pysan.methods.min_loss.hiding import hide_secrets
 
-        with announcing_compilation():
-            return hide_secrets(problem, search)
+        return hide_secrets(problem, search)
 
 
 scope, hide = MinLoss().scope, MinLoss().hide

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysan.methods.min_loss.compiling import compiled, count_ones, inlined, lowest_one
+from pysan.methods.min_loss.compiler.instructions import count_ones, lowest_one
+from pysan.methods.min_loss.compiler.kernel import Kernel
 from pysan.problem.arrays import Ints, Ragged
 
 _BATCH = 1 << 16  # rows between two chances for Ctrl-C
@@ -15,7 +16,7 @@ class _Scan(NamedTuple):
     items: Ints
     editable_starts: Ints
     editable: Ints
-    parent: Ints
+    parent: Ints  # the empty set is numbered last
     last_item: Ints
     # One bit a row of the block:
     holds_item: Ints
@@ -29,7 +30,7 @@ class Packer:
 
     def __init__(self, rows: Ragged, editable: Ragged, parent: Ints, last_item: Ints, item_count: int) -> None:
         by_item, by_itemset = np.zeros(item_count, dtype=np.int64), np.zeros(len(parent) + 1, dtype=np.int64)
-        given = (rows.starts, rows.values, editable.starts, editable.values, parent, last_item)
+        given = (rows.starts, rows.values, editable.starts, editable.values, parent % (len(parent) + 1), last_item)
         kinds = (np.int64, np.int32) * 2 + (np.int32, np.int32)
         arrays: list[Ints] = [np.ascontiguousarray(array, dtype=kind) for array, kind in zip(given, kinds, strict=True)]
         self._scan = _Scan._make([*arrays, by_item, by_item.copy(), by_itemset, by_itemset.copy()])
@@ -63,32 +64,31 @@ class Packer:
         return counts, hashes
 
 
-@inlined
 def _mix(state: int, value: int) -> int:
     mixed = (state ^ value) * 0x2545F4914F6CDD1D
     mixed = (mixed ^ ((mixed >> 32) & 0xFFFFFFFF)) * 0x369DEA0F31A53F85
     return mixed ^ ((mixed >> 29) & 0x7FFFFFFFF)
 
 
-@inlined
 def _scan_block(scan: _Scan, rows: Ints, first: int) -> None:
     for item in range(len(scan.holds_item)):
         scan.holds_item[item] = scan.edits_item[item] = 0
     for place in range(min(64, len(rows) - first)):
         row = rows[first + place]
         for at in range(scan.item_starts[row], scan.item_starts[row + 1]):
-            scan.holds_item[scan.items[at]] |= 1 << place
+            scan.holds_item[scan.items[at]] |= np.int64(1) << place
         for at in range(scan.editable_starts[row], scan.editable_starts[row + 1]):
-            scan.edits_item[scan.editable[at]] |= 1 << place
+            scan.edits_item[scan.editable[at]] |= np.int64(1) << place
     for itemset in range(len(scan.parent)):
         parent, item = scan.parent[itemset], scan.last_item[itemset]
         scan.holds[itemset] = scan.holds[parent] & scan.holds_item[item]
         scan.edits[itemset] = scan.edits[parent] | scan.edits_item[item]
 
 
-@compiled
+@Kernel
 def _count_reach(scan: _Scan, rows: Ints, counts: Ints, hashes: Ints) -> None:
-    for first in range(0, len(rows), 64):
+    for block in range((len(rows) + 63) // 64):
+        first = 64 * block
         _scan_block(scan, rows, first)
         for itemset in range(len(counts)):
             reached = scan.holds[itemset] & scan.edits[itemset]
@@ -96,7 +96,7 @@ def _count_reach(scan: _Scan, rows: Ints, counts: Ints, hashes: Ints) -> None:
             hashes[itemset] = _mix(hashes[itemset] + 1, reached)
 
 
-@compiled
+@Kernel
 def _pack_rows(
     scan: _Scan,
     entries: Ints,
@@ -108,7 +108,8 @@ def _pack_rows(
     places: Ints,
     bits: Ints,
 ) -> None:
-    for first in range(0, len(rows), 64):
+    for block in range((len(rows) + 63) // 64):
+        first = 64 * block
         _scan_block(scan, rows, first)
         for word in range((len(entries) + 63) // 64):
             filled = 0
@@ -117,7 +118,7 @@ def _pack_rows(
                 reached = scan.holds[itemset] & scan.edits[itemset]
                 filled |= reached
                 while reached:
-                    words[lowest_one(reached)] |= 1 << place
+                    words[lowest_one(reached)] |= np.int64(1) << place
                     reached &= reached - 1
             while filled:
                 place = lowest_one(filled)

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from pysan.feedback import progress
-from pysan.methods.min_loss.annealing import Annealer, Recipe, Result
-from pysan.methods.min_loss.layout import Layout
-from pysan.methods.min_loss.recipes import fresh_recipe, refining_recipe, thrifty_recipe
+from pysan.methods.min_loss.annealing import Annealer, AnnealingParams, SearchResult
+from pysan.methods.min_loss.params import fresh_params, refining_params, thrifty_params
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.policy.settings import Search
 from pysan.solving.budget import Deadline
 
@@ -23,23 +23,25 @@ _RUNS_PER_ROW = 1  # so that a tiny table is not searched hundreds of times
 _ROUNDS = 8  # of refinement
 
 
-def search_edits(layout: Layout, search: Search, deadline: Deadline, jobs: int | None) -> Result:
+def search_edits(model: SearchModel, search: Search, deadline: Deadline, jobs: int | None) -> SearchResult:
     interrupted = threading.Event()
     with ThreadPoolExecutor(min(2, jobs or 2)) as pool:
         try:
-            return _Portfolio(layout, search, pool, lambda: interrupted.is_set() or deadline.passed).run()
+            return _Portfolio(model, search, pool, lambda: interrupted.is_set() or deadline.passed).run()
         finally:
             interrupted.set()
 
 
-def _score(result: Result) -> tuple[float, ...]:
+def _score(result: SearchResult) -> tuple[float, ...]:
     return result.score
 
 
 class _Portfolio:
-    def __init__(self, layout: Layout, search: Search, pool: ThreadPoolExecutor, stopped: Callable[[], bool]) -> None:
-        self._layout, self._seed, self._effort, self._pool, self._stopped = (
-            layout,
+    def __init__(
+        self, model: SearchModel, search: Search, pool: ThreadPoolExecutor, stopped: Callable[[], bool]
+    ) -> None:
+        self._model, self._seed, self._effort, self._pool, self._stopped = (
+            model,
             search.seed,
             search.effort,
             pool,
@@ -47,12 +49,12 @@ class _Portfolio:
         )
         self._spent = 0
 
-    def run(self) -> Result:
+    def run(self) -> SearchResult:
         found = self._fresh(0)
         best = min(found, key=_score)
         budget = self._budget(best)
         # Where little is lost, the losses are local, and so is the best way to win them back.
-        fresh_share = _FRESH_SHARE if best.score.loss > 100 or len(self._layout.model.splits.worth) else 0
+        fresh_share = _FRESH_SHARE if best.score.loss > 100 or len(self._model.arrays.splits.worth) else 0
         while self._spent * (1 + 1 / len(found)) < fresh_share * budget and not self._done(min(found, key=_score)):
             progress(self._spent / budget)
             found += self._fresh(len(found))
@@ -70,55 +72,55 @@ class _Portfolio:
             best = min(best, *ends, key=_score)
             # The runner-up gets two rounds to overtake.
             chains = ends[:2] if number < 1 and fresh_share else [min(ends, key=_score)] * 2
-        if self._stopped() or best.score.edits <= self._layout.needs.max():
+        if self._stopped() or best.score.edits <= self._model.needs.max():
             return best
         return min(
-            best, *self._pool.map(lambda n: self._anneal(thrifty_recipe(self._seed, n), best), (0, 1)), key=_score
+            best, *self._pool.map(lambda n: self._anneal(thrifty_params(self._seed, n), best), (0, 1)), key=_score
         )
 
-    def _budget(self, best: Result) -> float:
+    def _budget(self, best: SearchResult) -> float:
         growth = np.clip(best.score.loss / 40, 1, _MOST_GROWTH)
-        if len(self._layout.model.splits.worth):
+        if len(self._model.arrays.splits.worth):
             growth = _MOST_GROWTH
         # A table so large that the first searches use up the budget still gets some refinement.
         work = max(_WORK * growth, min(self._spent * growth, 2 * _WORK * growth), 1.3 * self._spent)
-        rows = len(self._layout.problem_rows)
+        rows = len(self._model.problem_rows)
         return float(min(work, self._spent * max(4, rows * _RUNS_PER_ROW / 4)) * self._effort)
 
-    def _done(self, best: Result) -> bool:
+    def _done(self, best: SearchResult) -> bool:
         return self._stopped() or best.score.exposed > 0 or not any(best.score[:4])
 
-    def _anneal(self, recipe: Recipe, earlier: Result | None) -> Result:
-        return Annealer(self._layout, recipe, earlier, self._stopped).run()
+    def _anneal(self, params: AnnealingParams, earlier: SearchResult | None) -> SearchResult:
+        return Annealer(self._model, params, earlier, self._stopped).run()
 
-    def _fresh(self, first: int) -> list[Result]:
+    def _fresh(self, first: int) -> list[SearchResult]:
         sweeps = round(_SWEEPS * self._effort ** (1 / 3))
         found = list(
-            self._pool.map(lambda n: self._anneal(fresh_recipe(self._seed, n, sweeps), None), (first, first + 1))
+            self._pool.map(lambda n: self._anneal(fresh_params(self._seed, n, sweeps), None), (first, first + 1))
         )
         self._spent += sum(result.work for result in found)
         return found
 
-    def _refine(self, current: Result, key: tuple[int, int], quota: float) -> tuple[Result, int]:
+    def _refine(self, current: SearchResult, key: tuple[int, int], quota: float) -> tuple[SearchResult, int]:
         work = 0
         for step in itertools.count():
             if work >= quota or self._done(current):
                 break
-            tried = self._anneal(refining_recipe(self._layout, current, (self._seed, 1, *key, step)), current)
+            tried = self._anneal(refining_params(self._model, current, (self._seed, 1, *key, step)), current)
             work += tried.work
             # An equal loss is accepted even at more edits, since it opens other ways on.
             if tried.score[:4] <= current.score[:4]:
                 current = tried
         return current, work
 
-    def _merged(self, base: Result, one: Result, other: Result) -> Result:
+    def _merged(self, base: SearchResult, one: SearchResult, other: SearchResult) -> SearchResult:
         """Both chains' changes together. They often concern different secrets."""
-        layout = self._layout
-        changed = np.zeros(len(layout.problem_rows), dtype=bool)
-        changed[layout.slot_rows[other.state.absent != base.state.absent]] = True
-        absent = np.where(changed[layout.slot_rows], other.state.absent, one.state.absent)
+        model = self._model
+        changed = np.zeros(len(model.problem_rows), dtype=bool)
+        changed[model.slot_rows[other.state.absent != base.state.absent]] = True
+        absent = np.where(changed[model.slot_rows], other.state.absent, one.state.absent)
         if max(one.score.loss, other.score.loss) >= base.score.loss:
             return one
-        merged = Annealer(layout, Recipe((self._seed, 3), sweeps=3, heat=0.05), one, self._stopped).run(absent)
+        merged = Annealer(model, AnnealingParams((self._seed, 3), sweeps=3, heat=0.05), one, self._stopped).run(absent)
         self._spent += merged.work
         return merged

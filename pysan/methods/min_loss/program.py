@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from pysan.methods.min_loss.grouping import Group
+from pysan.methods.min_loss.grouping import RowGroup
 from pysan.problem.arrays import Floats, Ints
 from pysan.solving.program import Program
 
 
 def build_program(
-    groups: Sequence[Group],
+    groups: Sequence[RowGroup],
     needs: Mapping[int, int],
     slack: Ints,
     loss_cost: Floats,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysan.methods.min_loss.annealing import Annealer, Recipe, Result
-from pysan.methods.min_loss.grouping import Group, absent_slots, group_rows
-from pysan.methods.min_loss.layout import Layout
+from pysan.methods.min_loss.annealing import Annealer, AnnealingParams, SearchResult
+from pysan.methods.min_loss.grouping import RowGroup, absent_slots, group_rows
 from pysan.methods.min_loss.program import build_program
 from pysan.methods.min_loss.relaxation import relaxed_bound
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Flags, Floats, Ints
 from pysan.solving.budget import Deadline
@@ -36,18 +36,24 @@ class Prover:
     """Starts from the search's result. `relief` is by how much emptied baskets could lower the threshold."""
 
     def __init__(
-        self, layout: Layout, result: Result, search: Search, deadline: Deadline, jobs: int | None, relief: int
+        self,
+        model: SearchModel,
+        result: SearchResult,
+        search: Search,
+        deadline: Deadline,
+        jobs: int | None,
+        relief: int,
     ) -> None:
-        self._layout, self._search, self._deadline, self._jobs, self._relief = layout, search, deadline, jobs, relief
-        self._slack = layout.start.support.astype(np.int64) - layout.model.entries.min_count
-        self._everything = np.ones(len(layout.needs), dtype=bool)
+        self._model, self._search, self._deadline, self._jobs, self._relief = model, search, deadline, jobs, relief
+        self._slack = model.start.support.astype(np.int64) - model.arrays.entries.min_count
+        self._everything = np.ones(len(model.needs), dtype=bool)
         self.result = result
         self.lost_bound = 0  # on the number of lost itemsets, in any release
         self.best_by_weight = False  # no release that keeps to must_keep and --max-deletions loses less weight
         self.impossible = False  # no release keeps to those
 
     def prove(self) -> None:
-        entries = np.arange(len(self._layout.stakes.itemsets))
+        entries = np.arange(len(self._model.at_risk.itemsets))
         if (groups := self._groups(self._everything, entries, _WHOLE)) and self._solve_whole(entries, groups):
             return
         if self.result.score.firm_broken or self.result.score.over_budget:
@@ -57,16 +63,16 @@ class Prover:
 
     @property
     def lost(self) -> int:
-        return int(self._layout.stakes.count[self._layout.harmed(self.result.state)].sum())
+        return int(self._model.at_risk.count[self._model.harmed(self.result.state)].sum())
 
-    def _groups(self, secrets: Flags, watched: Ints, size: _Size) -> list[Group] | None:
+    def _groups(self, secrets: Flags, watched: Ints, size: _Size) -> list[RowGroup] | None:
         if len(watched) > size.entries * self._search.effort or self._deadline.passed:
             return None
-        return group_rows(self._layout, secrets, watched, int(size.choices * self._search.effort))
+        return group_rows(self._model, secrets, watched, int(size.choices * self._search.effort))
 
     def _solve(
         self,
-        groups: list[Group],
+        groups: list[RowGroup],
         secrets: Flags,
         slack: Ints,
         loss_cost: Floats,
@@ -76,33 +82,33 @@ class Prover:
     ) -> Solution:
         from pysan.solving.solve import solve  # PuLP is slow to import, and most runs that lose nothing do without
 
-        needs = {secret: int(self._layout.needs[secret]) for secret in np.flatnonzero(secrets).tolist()}
+        needs = {secret: int(self._model.needs[secret]) for secret in np.flatnonzero(secrets).tolist()}
         program = build_program(groups, needs, slack, loss_cost, deletion_cost, budget)
         return solve(
             program, self._search, self._deadline, jobs=self._jobs, nodes=math.ceil(size.nodes * self._search.effort**2)
         )
 
-    def _follow(self, groups: list[Group], solution: Solution, secrets: Flags, sweeps: int) -> None:
+    def _follow(self, groups: list[RowGroup], solution: Solution, secrets: Flags, sweeps: int) -> None:
         """Search on from a program's answer, which may not have seen every entry, and keep the better result."""
         if solution.found:
-            absent = absent_slots(self._layout, groups, solution.values, self.result.state)
-            recipe = Recipe((self._search.seed, 4), sweeps, heat=0.1, focus=secrets)
-            guided = Annealer(self._layout, recipe, self.result, lambda: self._deadline.passed).run(absent)
+            absent = absent_slots(self._model, groups, solution.values, self.result.state)
+            params = AnnealingParams((self._search.seed, 4), sweeps, heat=0.1, focus=secrets)
+            guided = Annealer(self._model, params, self.result, lambda: self._deadline.passed).run(absent)
             self.result = min(self.result, guided, key=lambda found: found.score)
 
-    def _solve_whole(self, entries: Ints, groups: list[Group]) -> bool:
+    def _solve_whole(self, entries: Ints, groups: list[RowGroup]) -> bool:
         """Least loss, then fewest deletions, exactly. Says whether that settled everything."""
-        layout, stakes, slack = self._layout, self._layout.stakes, self._slack[entries]
-        weight, count, firm = stakes.weight[entries], stakes.count[entries].astype(np.float64), stakes.firm[entries]
+        model, at_risk, slack = self._model, self._model.at_risk, self._slack[entries]
+        weight, count, firm = at_risk.weight[entries], at_risk.count[entries].astype(np.float64), at_risk.firm[entries]
         # All the deletions that any release needs cost less together than the lightest loss.
-        deletions = float(layout.needs.sum())
+        deletions = float(model.needs.sum())
         loss_cost = np.where(firm, np.inf, weight * (deletions + 1) / weight[weight > 0].min(initial=1))
-        solution = self._solve(groups, self._everything, slack, loss_cost, _WHOLE, 1, layout.max_deletions)
+        solution = self._solve(groups, self._everything, slack, loss_cost, _WHOLE, 1, model.max_deletions)
         self._follow(groups, solution, self._everything, sweeps=0)
         if solution.status is Status.INFEASIBLE:
             return False
         self.best_by_weight = solution.status is Status.OPTIMAL and not self._relief
-        if self._relief or firm.any() or layout.max_deletions is not None or not np.array_equal(weight, count):
+        if self._relief or firm.any() or model.max_deletions is not None or not np.array_equal(weight, count):
             solution = self._solve(groups, self._everything, slack + self._relief, count, _WHOLE)
             self.lost_bound = _whole_number(solution.bound)
         else:
@@ -111,13 +117,13 @@ class Prover:
 
     def _meet_demands(self) -> None:
         """Look for any release that keeps to must_keep and --max-deletions, or for proof that there is none."""
-        layout = self._layout
-        firm = np.flatnonzero(layout.stakes.firm)
-        neediest = np.argsort(-layout.needs, kind="stable")[:20]
-        for secrets in (self._everything, *(np.arange(len(layout.needs)) == secret for secret in neediest)):
+        model = self._model
+        firm = np.flatnonzero(model.at_risk.firm)
+        neediest = np.argsort(-model.needs, kind="stable")[:20]
+        for secrets in (self._everything, *(np.arange(len(model.needs)) == secret for secret in neediest)):
             if groups := self._groups(secrets, firm, _DEMANDS):
                 slack, forbidden = self._slack[firm] + self._relief, np.full(len(firm), np.inf)
-                solution = self._solve(groups, secrets, slack, forbidden, _DEMANDS, 1, layout.max_deletions)
+                solution = self._solve(groups, secrets, slack, forbidden, _DEMANDS, 1, model.max_deletions)
                 self.impossible = solution.status is Status.INFEASIBLE
                 if secrets is self._everything:
                     for sweeps in (0, 10):
@@ -127,18 +133,18 @@ class Prover:
 
     def _bound_by_secret(self) -> int:
         """Programs of one secret each, over its lost and nearly lost entries. No entry counts twice, so they add up."""
-        layout, count = self._layout, self._layout.stakes.count
+        model, count = self._model, self._model.at_risk.count
         slack, unshared, total = self._slack + self._relief, count.astype(np.float64), 0
-        lost = np.flatnonzero(layout.harmed(self.result.state))
+        lost = np.flatnonzero(model.harmed(self.result.state))
         # Where far more is lost than a program could watch, it would add nothing to the relaxation.
         worth_solving = len(lost) <= 4 * _ONE_SECRET.entries * self._search.effort
         culprits = (
-            [int(layout.blame(self.result.state, entry).argmax()) for entry in lost.tolist()] if worth_solving else []
+            [int(model.blame(self.result.state, entry).argmax()) for entry in lost.tolist()] if worth_solving else []
         )
         for secret in sorted(set(culprits), key=lambda s: (-culprits.count(s), s))[
             : math.ceil(_SECRETS_TRIED * self._search.effort)
         ]:
-            secrets = np.arange(len(layout.needs)) == secret
+            secrets = np.arange(len(model.needs)) == secret
             watched = self._nearly_lost(secrets, unshared > 0)
             while len(watched) and not (groups := self._groups(secrets, watched, _ONE_SECRET)):
                 watched = watched[: len(watched) * 2 // 3]
@@ -148,20 +154,20 @@ class Prover:
                     total, unshared[watched] = total + bound, 0
                 if bound < count[np.intersect1d(watched, lost)].sum():
                     self._follow(groups, solution, secrets, sweeps=8)
-        return total + _whole_number(relaxed_bound(layout, slack, unshared, self._deadline))
+        return total + _whole_number(relaxed_bound(model, slack, unshared, self._deadline))
 
     def _nearly_lost(self, secrets: Flags, allowed: Flags) -> Ints:
         """The entries that hiding this secret endangers most, worst first."""
-        layout, rows = self._layout, self._layout.rows_holding(secrets)
-        columns = layout.model.secrets.sides[secrets, :-1].any(axis=0)
-        need = layout.needs[secrets].sum()
+        model, rows = self._model, self._model.rows_holding(secrets)
+        columns = model.arrays.secrets.sides[secrets, :-1].any(axis=0)
+        need = model.needs[secrets].sum()
         candidates = np.flatnonzero(allowed & (self._slack < need))
-        candidates = candidates[layout.has_columns(candidates)[columns].any(axis=0)]
-        sizes = np.bincount(layout.model.rows.kind[rows], minlength=len(layout.held))
+        candidates = candidates[model.has_columns(candidates)[columns].any(axis=0)]
+        sizes = np.bincount(model.arrays.rows.kind[rows], minlength=len(model.held))
         kinds = np.flatnonzero(sizes)
         kinds = kinds[:: 1 + len(kinds) * len(candidates) // _PRESSURE_CELLS]
         # The secret's rows that hold the entry, against its slack.
-        pressure = sizes[kinds] @ layout.reaches(candidates, kinds) / (self._slack[candidates] + 1)
+        pressure = sizes[kinds] @ model.reaches(candidates, kinds) / (self._slack[candidates] + 1)
         worst: Ints = candidates[np.argsort(-pressure, kind="stable")[: int(_ONE_SECRET.entries * self._search.effort)]]
         return worst
 

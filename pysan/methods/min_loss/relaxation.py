@@ -8,9 +8,10 @@ secrets, add up to at most the itemsets that it stands for, so the secrets' boun
 
 import numpy as np
 
-from pysan.methods.min_loss.arrays import Rows
-from pysan.methods.min_loss.compiling import compiled, lowest_one, selected_sum
-from pysan.methods.min_loss.layout import Layout
+from pysan.methods.min_loss.arrays import RowArrays
+from pysan.methods.min_loss.compiler.instructions import lowest_one, selected_sum
+from pysan.methods.min_loss.compiler.kernel import Kernel
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.problem.arrays import Floats, Ints
 from pysan.solving.budget import Deadline
 
@@ -19,28 +20,21 @@ _STEPS = 10
 _ROUNDING = 1e-4  # allowed for in the single-precision sums
 
 
-def relaxed_bound(layout: Layout, slack: Ints, unshared: Floats, deadline: Deadline) -> float:
+def relaxed_bound(model: SearchModel, slack: Ints, unshared: Floats, deadline: Deadline) -> float:
     """`unshared` is how much of each entry no other bound has counted."""
     total = 0.0
-    for secret in np.argsort(-layout.needs, kind="stable")[:_SECRETS].tolist():
+    for secret in np.argsort(-model.needs, kind="stable")[:_SECRETS].tolist():
         if not deadline.passed:
-            bound, shares = _bound_of(layout, secret, slack, unshared)
+            bound, shares = _bound_of(model, secret, slack, unshared)
             total, unshared = total + bound, unshared - shares
     return total
 
 
-def compile_relaxation(layout: Layout) -> None:
-    """Run the loops on nothing. Otherwise the first run that loses an itemset would stop to compile them."""
-    rows, none = layout.model.rows, np.zeros(0, dtype=np.int64)
-    _price_deletions(rows, none, none, np.zeros(0, dtype=np.float32), none.reshape(0, 3), np.zeros((0, 0)))
-    _add_damage(rows, none, none, np.zeros(0), np.zeros(0))
-
-
-def _bound_of(layout: Layout, secret: int, slack: Ints, unshared: Floats) -> tuple[float, Floats]:
-    rows, need = layout.model.rows, int(layout.needs[secret])
-    kinds, sizes = np.unique(rows.kind[layout.rows_holding(np.arange(len(layout.needs)) == secret)], return_counts=True)
-    kinds, columns = kinds.astype(np.int64), np.flatnonzero(layout.model.secrets.sides[secret, :-1])
-    excess = np.minimum(need, layout.stakes.reach) - slack
+def _bound_of(model: SearchModel, secret: int, slack: Ints, unshared: Floats) -> tuple[float, Floats]:
+    rows, need = model.arrays.rows, int(model.needs[secret])
+    kinds, sizes = np.unique(rows.kind[model.rows_holding(np.arange(len(model.needs)) == secret)], return_counts=True)
+    kinds, columns = kinds.astype(np.int64), np.flatnonzero(model.arrays.secrets.sides[secret, :-1])
+    excess = np.minimum(need, model.at_risk.reach) - slack
     selection, costs = np.zeros((rows.has_column.shape[1], 3), dtype=np.int64), np.zeros((len(kinds), len(columns)))
     best = (0.0, np.zeros(len(slack)))
     damage, pull = np.zeros(len(slack)), (slack < need / 4).astype(np.float64)
@@ -60,8 +54,10 @@ def _bound_of(layout: Layout, secret: int, slack: Ints, unshared: Floats) -> tup
     return best
 
 
-@compiled
-def _price_deletions(rows: Rows, kinds: Ints, columns: Ints, prices: Floats, selection: Ints, costs: Floats) -> None:
+@Kernel
+def _price_deletions(
+    rows: RowArrays, kinds: Ints, columns: Ints, prices: Floats, selection: Ints, costs: Floats
+) -> None:
     for place in range(len(kinds)):
         first, beyond = rows.word_starts[kinds[place]], rows.word_starts[kinds[place] + 1]
         for at in range(first, beyond):
@@ -71,8 +67,8 @@ def _price_deletions(rows: Rows, kinds: Ints, columns: Ints, prices: Floats, sel
             costs[place, choice] = selected_sum(prices, selection, beyond - first, rows.has_column[columns[choice]])
 
 
-@compiled
-def _add_damage(rows: Rows, kinds: Ints, columns: Ints, amounts: Floats, damage: Floats) -> None:
+@Kernel
+def _add_damage(rows: RowArrays, kinds: Ints, columns: Ints, amounts: Floats, damage: Floats) -> None:
     for place in range(len(kinds)):
         for at in range(rows.word_starts[kinds[place]], rows.word_starts[kinds[place] + 1]):
             harmed = rows.bits[at] & rows.has_column[columns[place], rows.words[at]] if amounts[place] else 0

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from pysan.methods.min_loss.annealing import Recipe, Result
-from pysan.methods.min_loss.layout import Layout
+from pysan.methods.min_loss.annealing import AnnealingParams, SearchResult
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.problem.arrays import Floats
 
 
-def fresh_recipe(seed: int, number: int, sweeps: int) -> Recipe:
+def fresh_params(seed: int, number: int, sweeps: int) -> AnnealingParams:
     """The first two are the best single guesses, for sparse and for dense data."""
     key = (seed, 0, number)
     if number < 2:
-        return Recipe(key, sweeps, beyond=(0.03, 1.5)[number])
+        return AnnealingParams(key, sweeps, beyond=(0.03, 1.5)[number])
     random = np.random.default_rng((*key, 1))
-    return Recipe(
+    return AnnealingParams(
         key,
         sweeps,
         width=_between(random, 0.06, 0.6),
@@ -25,26 +25,26 @@ def fresh_recipe(seed: int, number: int, sweeps: int) -> Recipe:
     )
 
 
-def refining_recipe(layout: Layout, parent: Result, key: tuple[int, ...]) -> Recipe:
+def refining_params(model: SearchModel, parent: SearchResult, key: tuple[int, ...]) -> AnnealingParams:
     """Reheat the rows of a few secrets, mostly those to blame for one lost entry, or now and then all rows."""
     random = np.random.default_rng((*key, 1))
-    lost = np.flatnonzero(layout.harmed(parent.state))
-    if (broken := lost[layout.model.entries.firm[lost]]).size:
+    lost = np.flatnonzero(model.harmed(parent.state))
+    if (broken := lost[model.arrays.entries.firm[lost]]).size:
         lost = broken
     rescue = int(random.choice(lost)) if len(lost) else None
     chances: Floats = np.ones(len(parent.reward))
-    if rescue is not None and not len(layout.model.splits.worth):
-        chances = layout.blame(parent.state, rescue) + 1e-3
+    if rescue is not None and not len(model.arrays.splits.worth):
+        chances = model.blame(parent.state, rescue) + 1e-3
     focus = np.zeros(len(chances), dtype=bool)
     focus[
         random.choice(len(focus), min(len(focus), int(random.integers(1, 4))), replace=False, p=chances / chances.sum())
     ] = True
     many_lost = parent.score.loss > 100
-    if len(wrong := np.flatnonzero(errors := layout.rule_errors(parent.state))) and random.random() < 0.4:
+    if len(wrong := np.flatnonzero(errors := model.rule_errors(parent.state))) and random.random() < 0.4:
         nearness = 1 / (0.1 + errors[wrong]) ** 2
         near_misses = random.choice(wrong, random.integers(1, 6), p=nearness / nearness.sum())
-        return Recipe(key, sweeps=8, heat=random.uniform(0, 0.4), rescue_rules=near_misses)
-    return Recipe(
+        return AnnealingParams(key, sweeps=8, heat=random.uniform(0, 0.4), rescue_rules=near_misses)
+    return AnnealingParams(
         key,
         sweeps=16 if many_lost else 10,
         heat=random.uniform(0.1, 1),
@@ -58,9 +58,9 @@ def refining_recipe(layout: Layout, parent: Result, key: tuple[int, ...]) -> Rec
     )
 
 
-def thrifty_recipe(seed: int, number: int) -> Recipe:
+def thrifty_params(seed: int, number: int) -> AnnealingParams:
     """Spend the slack that is left on making fewer edits."""
-    return Recipe((seed, 2, number), sweeps=6, heat=0.0, beyond=1, edit_price=(0.002, 0.03)[number])
+    return AnnealingParams((seed, 2, number), sweeps=6, heat=0.0, beyond=1, edit_price=(0.002, 0.03)[number])
 
 
 def _between(random: np.random.Generator, low: float, high: float) -> float:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysan.methods.min_loss.arrays import ANTECEDENT, Entries, Model, Rows, Secrets, State
-from pysan.methods.min_loss.freedom import Freedom
+from pysan.methods.min_loss.arrays import ANTECEDENT, EntryArrays, RowArrays, SearchArrays, SearchState, SecretArrays
+from pysan.methods.min_loss.at_risk import AtRiskItemsets, find_at_risk
+from pysan.methods.min_loss.editable import EditableCells
 from pysan.methods.min_loss.memory import require_memory
-from pysan.methods.min_loss.stakes import Stakes, find_stakes
 from pysan.problem.arrays import Flags, Floats, Ints, Ragged, ranges
 from pysan.problem.edits import Edits
 from pysan.problem.problem import Problem, Secret
@@ -27,44 +27,44 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    model: Model
-    start: State  # the source, unedited
-    stakes: Stakes
+class SearchModel:
+    arrays: SearchArrays
+    start: SearchState  # the source, unedited
+    at_risk: AtRiskItemsets
     problem_rows: Ints  # by row
     items: Ints  # by column
     max_deletions: int | None
 
     @cached_property
     def slot_rows(self) -> Ints:
-        rows = self.model.rows
+        rows = self.arrays.rows
         return np.repeat(np.arange(len(rows.kind)), np.diff(rows.column_starts)[rows.kind])
 
     @cached_property
     def slot_columns(self) -> Ints:
-        rows = self.model.rows
+        rows = self.arrays.rows
         return Ragged(rows.column_starts, rows.columns).take(rows.kind).values
 
     @cached_property
     def held(self) -> Ragged:
         """Each kind's secrets."""
-        return Ragged(self.model.rows.secret_starts, self.model.rows.secrets)
+        return Ragged(self.arrays.rows.secret_starts, self.arrays.rows.secrets)
 
     def rows_holding(self, secrets: Flags) -> Ints:
         holds = Ragged(self.held.starts, secrets.view(np.int8)[self.held.values]).sums() > 0
-        return np.flatnonzero(holds[self.model.rows.kind]).astype(np.int32)
+        return np.flatnonzero(holds[self.arrays.rows.kind]).astype(np.int32)
 
     @cached_property
     def needs(self) -> Ints:
-        return self.shortfalls(self.start, self.model.secrets.by_confidence)
+        return self.shortfalls(self.start, self.arrays.secrets.by_confidence)
 
     def has_columns(self, entries: Ints) -> Flags:
         """[column, entry]: whether the entry has the item."""
-        return (self.model.rows.has_column[:, entries >> 6] >> (entries & 63) & 1).astype(bool)
+        return (self.arrays.rows.has_column[:, entries >> 6] >> (entries & 63) & 1).astype(bool)
 
     def reaches(self, entries: Ints, kinds: Ints) -> Flags:
         """[kind, entry]: whether an edit in such a row can reach the entry."""
-        rows, wanted = self.model.rows, np.unique(entries >> 6)
+        rows, wanted = self.arrays.rows, np.unique(entries >> 6)
         lengths = np.diff(rows.word_starts)[kinds]
         at = ranges(rows.word_starts[kinds], lengths)
         found = np.isin(rows.words[at], wanted, kind="table")
@@ -75,42 +75,42 @@ class Layout:
         octets = bits.view(np.uint8)[:, 8 * np.searchsorted(wanted, entries >> 6) + (entries >> 3 & 7)]
         return (octets >> (entries & 7).astype(np.uint8) & 1).astype(bool)
 
-    def blame(self, state: State, entry: int) -> Ints:
+    def blame(self, state: SearchState, entry: int) -> Ints:
         """For each secret, how many of its rows have an edit that harms the entry."""
         entries, edited = np.array([entry]), np.flatnonzero(state.absent != self.start.absent)
-        kinds = self.model.rows.kind[self.slot_rows[edited[self.has_columns(entries)[self.slot_columns[edited], 0]]]]
+        kinds = self.arrays.rows.kind[self.slot_rows[edited[self.has_columns(entries)[self.slot_columns[edited], 0]]]]
         kinds, sizes = np.unique(kinds, return_counts=True)
         held, harm = self.held.take(kinds), sizes * self.reaches(entries, kinds)[:, 0]
         return np.bincount(held.values, np.repeat(harm, held.lengths), len(self.needs)).astype(np.int64)
 
-    def shortfalls(self, state: State, by_confidence: Flags) -> Ints:
-        secrets, (support, left) = self.model.secrets, state.secret_support.T
+    def shortfalls(self, state: SearchState, by_confidence: Flags) -> Ints:
+        secrets, (support, left) = self.arrays.secrets, state.secret_support.T
         lower = (left * secrets.numerator - 1) // secrets.denominator
         short: Ints = support - np.where(by_confidence, np.maximum(lower, secrets.ceiling), secrets.ceiling)
         return short
 
-    def harmed(self, state: State) -> Flags:
+    def harmed(self, state: SearchState) -> Flags:
         """The entries on the wrong side of the threshold."""
-        entries = self.model.entries
+        entries = self.arrays.entries
         wrong: Flags = (state.support >= entries.min_count) != (self.start.support >= entries.min_count)
         return wrong
 
-    def deletions(self, state: State) -> int:
+    def deletions(self, state: SearchState) -> int:
         return int(np.count_nonzero(state.absent > self.start.absent))
 
-    def rule_errors(self, state: State) -> Floats:
+    def rule_errors(self, state: SearchState) -> Floats:
         """For each split, about how many transactions it is from being as it was; 0 if it is."""
-        _, entries, secrets, splits = self.model
+        _, entries, secrets, splits = self.arrays
         support = np.repeat(state.support[: len(splits.starts) - 1].astype(np.int64), np.diff(splits.starts))
         excess = support * secrets.denominator - state.support[splits.antecedents].astype(np.int64) * secrets.numerator
         margin = np.minimum(support - entries.min_count + 0.5, (excess + 0.5) / secrets.denominator)
         errors: Floats = np.maximum(0, -margin * splits.worth)
         return errors
 
-    def score(self, state: State) -> Score:
-        _, entries, secrets, _ = self.model
+    def score(self, state: SearchState) -> Score:
+        _, entries, secrets, _ = self.arrays
         harmed = self.harmed(state)
-        loss = float(np.abs(self.stakes.weight[harmed]).sum() + np.count_nonzero(self.rule_errors(state)))
+        loss = float(np.abs(self.at_risk.weight[harmed]).sum() + np.count_nonzero(self.rule_errors(state)))
         return Score(
             exposed=int(np.count_nonzero(self.shortfalls(state, secrets.by_confidence) > 0)),
             firm_broken=int(np.count_nonzero(harmed & entries.firm)),
@@ -119,31 +119,33 @@ class Layout:
             edits=int(np.count_nonzero(state.absent != self.start.absent)),
         )
 
-    def edits(self, state: State) -> Edits:
+    def edits(self, state: SearchState) -> Edits:
         def pairs(slots: Flags) -> Ints:
             return np.column_stack([self.problem_rows[self.slot_rows[slots]], self.items[self.slot_columns[slots]]])
 
         return Edits.of(pairs(state.absent > self.start.absent), pairs(state.absent < self.start.absent))
 
 
-def lay_out(problem: Problem, secrets: Sequence[Secret], freedom: Freedom, max_deletions: int | None) -> Layout:
-    stakes, packer = find_stakes(problem, secrets, freedom)
-    items = np.unique(freedom.editable.values)
+def build_model(
+    problem: Problem, secrets: Sequence[Secret], cells: EditableCells, max_deletions: int | None
+) -> SearchModel:
+    at_risk, packer = find_at_risk(problem, secrets, cells)
+    items = np.unique(cells.editable.values)
     column_of = np.full(len(problem.labels), -1, dtype=np.int32)
     column_of[items] = np.arange(len(items))
 
-    word_counts, hashes = packer.measure(stakes.itemsets)
-    _, first, kind = np.unique(hashes + freedom.hashes(), return_index=True, return_inverse=True)
-    word_count = len(stakes.weight) // 64
+    word_counts, hashes = packer.measure(at_risk.itemsets)
+    _, first, kind = np.unique(hashes + cells.hashes(), return_index=True, return_inverse=True)
+    word_count = len(at_risk.weight) // 64
     require_memory(
         problem,
         12 * int(word_counts[first].sum())
         + (8 * word_count + len(secrets)) * len(items)
-        + 32 * len(freedom.editable.values),
+        + 32 * len(cells.editable.values),
     )
-    words, bits = packer.pack(stakes.itemsets, first, word_counts[first])
+    words, bits = packer.pack(at_risk.itemsets, first, word_counts[first])
 
-    members = stakes.members
+    members = at_risk.members
     entry, column = members.row_of_value, column_of[members.values]
     has_column = np.zeros((len(items), word_count), dtype=np.int64)
     np.bitwise_or.at(
@@ -156,14 +158,14 @@ def lay_out(problem: Problem, secrets: Sequence[Secret], freedom: Freedom, max_d
         sides[number, column_of[list(secret.items)]] = 1
         sides[number, column_of[list(secret.antecedent)]] |= ANTECEDENT
 
-    editable, held = freedom.editable.take(first), freedom.held.take(first)
-    slots = ranges(freedom.editable.starts[first], editable.lengths)
-    rows = Rows(
+    editable, held = cells.editable.take(first), cells.held.take(first)
+    slots = ranges(cells.editable.starts[first], editable.lengths)
+    rows = RowArrays(
         kind=kind.astype(np.int32),
-        first_slot=freedom.editable.starts[:-1].astype(np.int64),
+        first_slot=cells.editable.starts[:-1].astype(np.int64),
         column_starts=editable.starts,
         columns=column_of[editable.values],
-        edit_cost=freedom.edit_cost[slots].astype(np.float32),
+        edit_cost=cells.edit_cost[slots].astype(np.float32),
         secret_starts=held.starts,
         secrets=(held.values >> 1).astype(np.int32),
         supports_whole=(held.values & 1).astype(bool),
@@ -172,19 +174,19 @@ def lay_out(problem: Problem, secrets: Sequence[Secret], freedom: Freedom, max_d
         bits=bits,
         has_column=has_column,
     )
-    confidence = stakes.confidence
-    model = Model(
+    confidence = at_risk.confidence
+    arrays = SearchArrays(
         rows,
-        Entries(stakes.weight.astype(np.float32), stakes.firm, problem.min_count),
-        Secrets(
+        EntryArrays(at_risk.weight.astype(np.float32), at_risk.firm, problem.min_count),
+        SecretArrays(
             sides,
             np.array([secret.ceiling for secret in secrets]),
             np.array([secret.confidence is not None for secret in secrets]),
             confidence.numerator,
             confidence.denominator,
         ),
-        stakes.splits,
+        at_risk.splits,
     )
     secret_support = np.array([(secret.support, secret.antecedent_support) for secret in secrets])
-    start = State(freedom.edit_cost < 0, stakes.support.astype(np.int32), secret_support)
-    return Layout(model, start, stakes, freedom.problem_rows, items, max_deletions)
+    start = SearchState(cells.edit_cost < 0, at_risk.support.astype(np.int32), secret_support)
+    return SearchModel(arrays, start, at_risk, cells.problem_rows, items, max_deletions)

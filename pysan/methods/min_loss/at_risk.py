@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from pysan.methods.min_loss.arrays import Splits
-from pysan.methods.min_loss.freedom import Freedom
+from pysan.methods.min_loss.arrays import SplitArrays
+from pysan.methods.min_loss.editable import EditableCells
 from pysan.methods.min_loss.guards import near_ghosts
 from pysan.methods.min_loss.packing import Packer
 from pysan.methods.min_loss.splits import splits_in_play
@@ -17,7 +17,7 @@ from pysan.problem.problem import Problem, Secret
 
 
 @dataclass(frozen=True, eq=False)
-class Stakes:
+class AtRiskItemsets:
     """By entry. All but the first two are padded to whole words."""
 
     itemsets: Ints  # a member's number in the packer's tree
@@ -27,7 +27,7 @@ class Stakes:
     count: Ints  # of the itemsets to keep that it stands for
     weight: Floats
     firm: Flags
-    splits: Splits
+    splits: SplitArrays
     confidence: Fraction
 
 
@@ -37,12 +37,12 @@ def itemset_worth(problem: Problem) -> Floats:
     return np.where(problem.to_keep & ((problem.weights != 1) | (not only_rules)), problem.weights, 0.0)
 
 
-def find_stakes(problem: Problem, secrets: Sequence[Secret], freedom: Freedom) -> tuple[Stakes, Packer]:
+def find_at_risk(problem: Problem, secrets: Sequence[Secret], cells: EditableCells) -> tuple[AtRiskItemsets, Packer]:
     lattice = problem.frequent
-    guard_parent, guard_item, guard_support = near_ghosts(problem, freedom)
+    guard_parent, guard_item, guard_support = near_ghosts(problem, cells)
     guards = len(guard_parent)
     parent, last_item = np.append(lattice.parent, guard_parent), np.append(lattice.last_item, guard_item)
-    packer = Packer(freedom.rows, freedom.editable, parent, last_item, len(problem.labels))
+    packer = Packer(cells.rows, cells.editable, parent, last_item, len(problem.labels))
     reach, reach_hashes = packer.reach()
 
     support = np.append(lattice.support, guard_support)
@@ -59,25 +59,23 @@ def find_stakes(problem: Problem, secrets: Sequence[Secret], freedom: Freedom) -
         reach = np.minimum(reach, Ragged(members.starts, need[members.values]).sums()).clip(
             0, sum(s.need for s in secrets)
         )
-    at_risk = np.where(weight < 0, support + reach >= problem.min_count, support - reach < problem.min_count)
-    followed = at_risk & ((weight != 0) | firm | count)
+    endangered = np.where(weight < 0, support + reach >= problem.min_count, support - reach < problem.min_count)
+    followed = endangered & ((weight != 0) | firm | count)
 
     confidence = narrow(problem.min_confidence or Fraction(1), problem.transaction_count)
     whole = antecedent = np.zeros(0, dtype=np.int64)
     worth: Floats = np.zeros(0)
     if has_rules:
         known = slice(len(lattice))
-        most = lattice.support + reach[known] * freedom.inserts
+        most = lattice.support + reach[known] * cells.inserts
         whole, antecedent, worth = splits_in_play(problem, confidence, lattice.support - reach[known], most)
         safe = (support - reach)[whole] * confidence.denominator >= most[antecedent] * confidence.numerator
-        in_play = (at_risk[whole] | ~safe) & (reach[whole] + reach[antecedent] > 0)
+        in_play = (endangered[whole] | ~safe) & (reach[whole] + reach[antecedent] > 0)
         whole, antecedent, worth = whole[in_play], antecedent[in_play], worth[in_play]
         followed[whole] = followed[antecedent] = True
 
     itemsets = _clustered(problem, members, np.flatnonzero(followed))
-    editable_part = Ragged(
-        members.starts, np.where(np.isin(members.values, freedom.editable.values), members.values, -1)
-    )
+    editable_part = Ragged(members.starts, np.where(np.isin(members.values, cells.editable.values), members.values, -1))
     likeness = itemsets if has_rules else (reach_hashes + editable_part.hashes() + support)[itemsets]
     _, first, twin = np.unique(likeness, return_index=True, return_inverse=True)
     entry = np.argsort(np.argsort(first))[twin]
@@ -88,7 +86,7 @@ def find_stakes(problem: Problem, secrets: Sequence[Secret], freedom: Freedom) -
     entry_of[itemsets] = entry
     order = np.argsort(entry_of[whole], kind="stable")
     starts = np.searchsorted(entry_of[whole][order], np.arange(len(chosen) + 1 if has_rules else 1))
-    stakes = Stakes(
+    at_risk = AtRiskItemsets(
         itemsets=chosen,
         members=members.take(chosen),
         support=np.pad(support[chosen], (0, size - len(chosen))),
@@ -96,10 +94,10 @@ def find_stakes(problem: Problem, secrets: Sequence[Secret], freedom: Freedom) -
         count=np.bincount(entry, count[itemsets], size).astype(np.int64),
         weight=np.bincount(entry, weight[itemsets], size).astype(np.float64),
         firm=np.bincount(entry, firm[itemsets], size) > 0,
-        splits=Splits(starts, entry_of[antecedent][order], worth[order].astype(np.float32)),
+        splits=SplitArrays(starts, entry_of[antecedent][order], worth[order].astype(np.float32)),
         confidence=confidence,
     )
-    return stakes, packer
+    return at_risk, packer
 
 
 def _members(problem: Problem, guard_parent: Ints, guard_item: Ints) -> Ragged:

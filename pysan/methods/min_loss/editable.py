@@ -12,7 +12,7 @@ _EMPTYING_COST = 4  # under a share, an emptied basket lowers the threshold, and
 
 
 @dataclass(frozen=True, eq=False)
-class Freedom:
+class EditableCells:
     problem_rows: Ints
     rows: Ragged  # their items, with those that may be inserted
     editable: Ragged
@@ -30,7 +30,7 @@ class Freedom:
         return total
 
 
-def find_freedom(problem: Problem, secrets: Sequence[Secret], *, inserts: bool = False) -> Freedom:
+def find_editable(problem: Problem, secrets: Sequence[Secret], *, inserts: bool = False) -> EditableCells:
     """A secret's own items, where it is supported. With `inserts`, also an item that completes a rule's left side."""
     width = np.int64(len(problem.labels))
     wholes = [problem.supporting(secret.items) for secret in secrets]
@@ -54,7 +54,7 @@ def find_freedom(problem: Problem, secrets: Sequence[Secret], *, inserts: bool =
         held_rows.append(row_of[rows])
         held.append(2 * number + np.isin(rows, whole))
     emptying = problem.min_support.is_share & (problem.lengths[keys // width] == 1)
-    return Freedom(
+    return EditableCells(
         problem_rows,
         problem.transactions.take(problem_rows),
         Ragged.from_pairs(slot_rows, keys % width, len(problem_rows)),
