@@ -34,8 +34,8 @@ def check(evidence: Evidence) -> Finding:
     figures = [_figures(each) for each in counted]
     exposed = {pattern for each in counted for pattern in each.exposed}
     reason = f"No secret can be mined in any derived view, of {len(counted):,}."
-    if exposed:
-        reason = f"Secrets can be mined in {sum(bool(each.exposed) for each in counted):,} of {len(counted):,} derived views."
+    if showing := sum(bool(each.exposed) for each in counted):
+        reason = f"Secrets can be mined in {showing:,} of {len(counted):,} derived views."
     if hides:
         faults = [fault for each in counted for fault in view_faults(each, policy.hiding.allow_exposed)]
         return Finding.of(faults, reason, exposed, derived_views=figures)

@@ -21,9 +21,8 @@ def check(evidence: Evidence) -> Finding:
     known = profiles(evidence)
     found = [each for each in find_giveaways(known.unedited) if _gives_away(each, evidence)]
     for each in found:
-        warn(
-            f"The kept column {each.reading.column.name} {each.holds}, {_EFFECTS[each.kind]}. {_advice(each, found, known.release)}"
-        )
+        advice = _advice(each, found, known.release)
+        warn(f"The kept column {each.reading.column.name} {each.holds}, {_EFFECTS[each.kind]}. {advice}")
     names = [each.reading.column.name for each in found]
     reason = (
         f"These columns give something away: {', '.join(names)}." if found else "No column was found to show the edits."
