@@ -78,7 +78,7 @@ def edit_and_judge(edits: pa.Table, stats: SourceStats, previous: PreviousReleas
             release = with_pseudonyms(release, previous.keys)
     with stage("verify"):
         counts = count_table(release)
-    verdict = judge(counts, stats.goal, stats.policy, Original(stats, differences), previous)
+    verdict = judge(counts, stats.goal, stats.policy, Original(stats, differences, edited_here=True), previous)
     counts.drop()
     return release, verdict
 

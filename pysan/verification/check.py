@@ -23,6 +23,7 @@ class Original:
 
     stats: SourceStats
     differences: Differences
+    edited_here: bool = False  # this run made the release from it
 
     @property
     def baskets(self) -> Baskets:

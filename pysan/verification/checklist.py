@@ -1,7 +1,18 @@
 """Every check, in the order in which it is made. `sanitize`, `plan`, `apply`, `verify` and `compare` all run these."""
 
 from pysan.verification.check import Check
-from pysan.verification.checks import max_deletions, max_disclosure, must_keep, secrets, selectors, unions, warnings
+from pysan.verification.checks import (
+    derived_views,
+    kept_columns,
+    max_deletions,
+    max_disclosure,
+    must_keep,
+    secrets,
+    selectors,
+    unions,
+    views,
+    warnings,
+)
 
 CHECKS: dict[str, Check] = {
     "secrets": secrets.check,
@@ -10,5 +21,8 @@ CHECKS: dict[str, Check] = {
     "max-deletions": max_deletions.check,
     "max-disclosure": max_disclosure.check,
     "previous releases": unions.check,
+    "views": views.check,
+    "derived views": derived_views.check,
+    "kept columns": kept_columns.check,
     "warnings": warnings.check,
 }

@@ -252,7 +252,7 @@ def test_version_and_help_load_nothing_heavy():
     assert run_pysan("--version").stdout == f"pysan, version {pysan.__version__}\n"
     loaded = set(re.findall(r"\| +(\w+)", run_pysan("--help", PYTHONPROFILEIMPORTTIME="1").stderr))
     assert "click" in loaded
-    assert not loaded & {"duckdb", "jinja2", "matplotlib", "numba", "numpy", "pulp", "pyarrow", "rich", "sqlglot"}
+    assert not loaded & {"duckdb", "jinja2", "matplotlib", "llvmlite", "numpy", "pulp", "pyarrow", "rich", "sqlglot"}
 
 
 def test_a_json_report_loads_no_chart_library():
