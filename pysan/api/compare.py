@@ -88,7 +88,7 @@ def _compare(source: object, methods: Names | None, policy: Policy, journal: Jou
     policy = replace(policy, release_columns=form, targets=Targets())
     with open_baskets(source, policy) as baskets:
         counts = count_source(baskets)
-        goal = with_selected(read_goal(counts, policy), policy, baskets)
+        goal = with_selected(read_goal(counts, policy), policy, counts)
         chosen = named or [method for method in METHODS.values() if not unaccepted(method, goal.secrets)]
         policies = _policies(chosen, policy)
         has_rules = any(pattern.is_rule for pattern in goal.secrets)

@@ -7,7 +7,6 @@ from pysan.mining.index import TableCounts
 from pysan.policy.goal import Goal, resolve
 from pysan.policy.policy import Policy
 from pysan.report.facts import check_item_name
-from pysan.sources.baskets import Baskets
 from pysan.sources.hide_table import with_hide_table
 from pysan.sources.item_table import read_item_table
 from pysan.verification.selected import selected_patterns
@@ -26,7 +25,7 @@ def read_goal(
     return goal
 
 
-def with_selected(goal: Goal, policy: Policy, baskets: Baskets, *, before_edits: bool = True) -> Goal:
+def with_selected(goal: Goal, policy: Policy, counts: TableCounts, *, before_edits: bool = True) -> Goal:
     """The goal, with the patterns that its selectors cover in these rows."""
     if not goal.selectors:
         return goal
@@ -35,7 +34,7 @@ def with_selected(goal: Goal, policy: Policy, baskets: Baskets, *, before_edits:
         # An edit can raise a confidence. As secrets that are already hidden, the rules near it are kept under it.
         confidence = confidence * 9 / 10
     with stage("mine"):
-        found = selected_patterns(baskets, goal, policy, confidence)
+        found = selected_patterns(counts, goal, policy, confidence, derived=policy.viewing.derived_views != "off")
     for selector in goal.selectors if before_edits else ():
         covered = sum(map(selector.covers, found))
         notice(f"{selector.text} names {len(selector.items):,} items, and covers {covered:,} patterns.")

@@ -79,6 +79,10 @@ class _JudgingKeywords(_ReportingKeywords, total=False):
     separate_periods: bool | None
     from_now_on: bool | None
     guesses: int | None
+    view: Mapping[str, object] | Sequence[Mapping[str, object]] | None
+    derived_views: Literal["warn", "hide", "off"] | None
+    recompute: Mapping[str, str] | Names | None
+    renumber: Names | None
     within: Names | None
     transaction_columns: Names | None
     delete_unplaced: bool | None

@@ -54,7 +54,7 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
         notice(f"Left out the columns {', '.join(left_out)}. To release them, give --keep or --keep-all.")
     goal = read_goal(counts, policy)
     previous = read_previous(source, counts, policy)
-    goal = with_selected(goal, policy, baskets)
+    goal = with_selected(goal, policy, counts)
     for rounds_left in reversed(range(_SELECTOR_ROUNDS)):
         stats = collect_stats(counts, goal, policy, all_items=scope_for(method, goal, policy) is Scope.WHOLE)
         draft = draft_edits(stats, method, previous)

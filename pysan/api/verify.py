@@ -95,7 +95,7 @@ def _alone(stack: ExitStack, release: object, policy: Policy) -> tuple[Baskets, 
     baskets = stack.enter_context(open_baskets(release, policy))
     counts = count_source(baskets)
     goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
-    goal = with_selected(goal, policy, baskets, before_edits=False)
+    goal = with_selected(goal, policy, counts, before_edits=False)
     check_goal(goal, policy, counts.transaction_count)
     return baskets, judge(counts, goal, policy, None, _previous(release, counts, policy, counts.vocabulary))
 
@@ -123,10 +123,10 @@ def _against(
     goal = read_goal(counts, policy, database=(source if is_database(original) else edited).engine)
     differences = _differences(counts, edited, policy)
     edited = _respelled(edited, counts.vocabulary)
-    goal = with_selected(with_selected(goal, policy, source), policy, edited, before_edits=False)
+    after = count_table(edited)
+    goal = with_selected(with_selected(goal, policy, counts), policy, after, before_edits=False)
     stats = collect_stats(counts, goal, policy)
     stats.index.drop()
-    after = count_table(edited)
     previous = _previous(release, after, policy, counts.vocabulary)
     return edited, judge(after, goal, policy, Original(stats, differences), previous)
 

@@ -107,3 +107,18 @@ def test_an_item_of_the_data_or_a_quoted_one_is_no_selector():
     assert [each["items"] for each in pysan.verify(table, hide=["a*"], min_support=2).patterns] == [["a*"]]
     with pytest.raises(InputError, match="has no item '\\*b'"):
         pysan.sanitize(table, hide=['"*b"'], min_support=2)
+
+
+@pytest.mark.parametrize(
+    ("view", "pattern"),
+    [({"each": "shop"}, "a, b"), ({"tid": "customer"}, "a, d"), ({"item": "kind"}, "a, b")],
+)
+def test_a_selector_covers_what_only_a_view_shows(view, pattern):
+    rows = [(n, item, "north", n, "x" if item == "a" else "y") for n in range(3) for item in "ab"]
+    rows += [(n, item, f"shop {n}", n, "x" if item == "a" else "y") for n in range(3, 5) for item in "ac"]
+    rows += [(n, "ad"[n % 2], "south", n // 2, "xz"[n % 2]) for n in range(20, 28)]
+    table = pa.table(list(zip(*rows, strict=True)), names=["tid", "item", "shop", "customer", "kind"])
+    policy = {"hide": ["a, *"], "min_support": "30%", "tid": "tid", "item": "item", "derived_views": "off"}
+    assert pysan.verify(table, **policy)
+    report = pysan.verify(table, **policy, view=[view | {"floor": 3}])
+    assert pattern in [each["pattern"] for each in report.patterns if each["exposed"]]

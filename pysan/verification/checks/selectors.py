@@ -4,6 +4,7 @@ from pysan.editing.labels import plain_pairs
 from pysan.engines.statements import union_all
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.selected import selected_in_pairs, selected_patterns
+from pysan.views.derived import hides_in_derived_views
 
 
 def check(evidence: Evidence) -> Finding:
@@ -11,7 +12,7 @@ def check(evidence: Evidence) -> Finding:
     if not goal.selectors:
         return Finding.not_asked("The policy has no selector.")
     confidence = policy.mining.min_confidence
-    found = selected_patterns(release, goal, policy, confidence)
+    found = selected_patterns(evidence.counts, goal, policy, confidence, derived=hides_in_derived_views(policy))
     for earlier in evidence.previous.holdings:
         union = union_all([plain_pairs(release), earlier.published])
         found |= selected_in_pairs(release.engine, union, goal, policy, confidence)
