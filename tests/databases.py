@@ -29,7 +29,7 @@ class Server:
         return f"postgresql://{role}:{password}@/{database}?host={quote(str(self.folder), safe='')}&port=5432"
 
     def as_admin(self, sql, database="postgres", parameters=None):
-        with psycopg.connect(self.url("postgres", database), autocommit=True) as connection:
+        with psycopg.connect(self.url("postgres", database), autocommit=True, client_encoding="UTF8") as connection:
             cursor = connection.execute(sql, parameters)
             return cursor.fetchall() if cursor.description else None
 
@@ -147,12 +147,12 @@ class Postgres(Database):
 
     engine = "postgres"
 
-    def __init__(self, server):
+    def __init__(self, server, options=""):
         self.server = server
         self.name = self.role = f"plain_{next(_numbers)}"
         self.source = server.url(self.role, self.name)
         server.as_admin(f"CREATE ROLE {self.role} LOGIN PASSWORD '{PASSWORD}'")
-        server.as_admin(f"CREATE DATABASE {self.name} STRATEGY FILE_COPY")
+        server.as_admin(f"CREATE DATABASE {self.name} STRATEGY FILE_COPY {options}")
         self.sql(
             f"REVOKE TEMPORARY ON DATABASE {self.name} FROM PUBLIC; CREATE SCHEMA own;"
             f"GRANT USAGE, CREATE ON SCHEMA own TO {self.role}; ALTER ROLE {self.role} SET search_path = own, public;"

@@ -6,7 +6,7 @@ import re
 import string
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import chain, count, islice, product
 from uuid import UUID
@@ -20,7 +20,7 @@ from pysan.engines.statements import statement
 from pysan.errors import InputError
 from pysan.mining.index import TableCounts
 from pysan.policy.vocabulary import Kind
-from pysan.sources.baskets import Baskets
+from pysan.sources.baskets import Baskets, Shape
 
 _BEST_FIRST = (Kind.INTEGER, Kind.TEXT, Kind.UUID, Kind.NUMBER, Kind.TIME)
 _INTEGER_BITS = {"tiny": 8, "small": 16, "big": 64, "huge": 128}
@@ -52,12 +52,32 @@ def with_appended(baskets: Baskets, touched: exp.Table, edits: pa.Table) -> exp.
     engine, shape = baskets.engine, baskets.shape
     tids = edits.filter(pc.equal(edits["action"], "insert"))["tid"].unique().to_pylist()
     parts = zip(shape.tid_parts, zip(*map(split_tid, tids), strict=True), strict=True)
-    named = engine.load(pa.table({"tid": tids, **{name: list(values) for name, values in parts}}))
+    labels = pa.table({"tid": tids, **{name: list(values) for name, values in parts}})
     typed = [c.cast(exp.column(name, "n")) for name, c in zip(shape.tid_parts, shape.tid, strict=True)]
     own: list[exp.Expr] = [exp.column(name, "s") for name in shape.tid_parts]
-    table = engine.create(statement("editing/tid_parts", touched=touched, named=named, own=own, typed=typed))
-    engine.drop(named)
-    return table
+    with engine.scratch() as scratch:
+        named = scratch.load(labels)
+        return engine.create(statement("editing/tid_parts", touched=touched, named=named, own=own, typed=typed))
+
+
+def with_utc_tids(edits: pa.Table, shape: Shape) -> pa.Table:
+    """A plan of release 1.0.0 spelled an instant in a tid of several columns as its session did."""
+    if not (shape.tid_parts and any(each.is_zoned for each in shape.tid)):
+        return edits
+
+    def in_utc(label: str) -> str:
+        moment = datetime.fromisoformat(label)
+        clock = (moment.astimezone(UTC) if moment.tzinfo else moment).replace(tzinfo=None)
+        return f"{str(clock).rstrip('0') if clock.microsecond else clock}+00"
+
+    def respelled(tid: str) -> str:
+        with suppress(ValueError):
+            parts = zip(split_tid(tid), shape.tid, strict=True)
+            return _join_tid([in_utc(part) if each.is_zoned else part for part, each in parts])
+        return tid
+
+    tids = pa.array(map(respelled, edits["tid"].to_pylist()), pa.string())
+    return edits.set_column(edits.column_names.index("tid"), "tid", tids)
 
 
 def _join_tid(parts: list[str]) -> str:
@@ -82,13 +102,13 @@ def _unused(baskets: Baskets, name: str, column: Column, last: str, wanted: int)
         (last,) = engine.one_row(exp.select(f"CAST(MAX({name}) AS TEXT) AS label").from_(baskets.rows))
     proposals = _proposals(column, last)
     while len(found) < wanted and (batch := list(islice(proposals, size))):
-        proposed = engine.load(pa.table({"place": range(len(batch)), "label": batch}))
         value, used = column.cast(exp.column("label", "p")), exp.column(name, "s")
         if column.kind is Kind.TEXT:
             value = engine.exact(value, column)
-        unused = statement("editing/unused_values", proposed=proposed, staged=baskets.rows, value=value, used=used)
-        found |= dict.fromkeys(engine.fetch(unused).sort_by("place")["label"].to_pylist())
-        engine.drop(proposed)
+        with engine.scratch() as scratch:
+            proposed = scratch.load(pa.table({"place": range(len(batch)), "label": batch}))
+            unused = statement("editing/unused_values", proposed=proposed, staged=baskets.rows, value=value, used=used)
+            found |= dict.fromkeys(engine.fetch(unused).sort_by("place")["label"].to_pylist())
         size = min(4 * size, max(wanted, 1_000_000))
     return list(found)[:wanted]
 

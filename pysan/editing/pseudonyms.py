@@ -7,18 +7,24 @@ import pyarrow as pa
 from sqlglot import exp
 
 from pysan.editing.labels import plain_label
-from pysan.engines.base import Column, Engine
-from pysan.engines.statements import as_text, statement
+from pysan.engines.base import Column, Engine, Scratch, utc_clock
+from pysan.engines.dialects import with_native_lengths
+from pysan.engines.statements import as_text, select_from, statement
 from pysan.errors import InputError
 from pysan.feedback import warn
 from pysan.policy.settings import ReleaseColumns
 from pysan.policy.vocabulary import Kind
-from pysan.sources.baskets import Baskets, Shape
+from pysan.sources.baskets import Baskets, Shape, joined_tid
 
 KEY_VARIABLE = "PYSAN_KEY"
 _SAFE_LENGTH = 16
 _LONGEST_KEY = 1 << 16
 _HOW_TO_MAKE = "`openssl rand -hex 32` makes one"
+# Every time zone's offset from UTC in minutes, by its spelling. Spark wrote UTC with none.
+_OFFSETS = {"": 0} | {
+    f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}".removesuffix(":00"): minutes
+    for minutes in (*range(-12 * 60, 14 * 60 + 1, 30), 345, 525, 765, 825)
+}
 
 
 def read_key(form: ReleaseColumns) -> str | None:
@@ -53,22 +59,52 @@ def load_keys(engine: Engine, form: ReleaseColumns) -> exp.Table | None:
         return None
     if len(key) < _SAFE_LENGTH:
         warn(f"A key this short can be guessed, and every tid with it. Use a long random one: {_HOW_TO_MAKE}.")
-    given = engine.load(pa.table({"secret_key": [key]}))
-    keys = engine.create(statement("editing/derive_keys", given_key=given))
-    engine.drop(given)
-    return keys
+    with engine.scratch() as scratch:
+        return engine.create(statement("editing/derive_keys", given_key=scratch.load(pa.table({"secret_key": [key]}))))
 
 
-def public_tids(rows: exp.Expr, shape: Shape, keys: exp.Expr | None) -> exp.Expr:
-    """Each tid, and as `public_tid` the text that a recipient sees of it."""
-    label = plain_label(exp.column("tid", "t"), shape.tid_kind)
-    if keys is None:
-        return statement("editing/plain_tids", staged=rows, label=label)
+def public_tids(rows: exp.Expr, shape: Shape, keys: exp.Expr) -> exp.Expr:
+    """Each tid, and its pseudonym as `public_tid`."""
+    tid = exp.column("tid", "t")
+    is_instant = not shape.tid_parts and shape.tid[0].is_zoned
+    label = shape.tid[0].label(tid) if is_instant else plain_label(tid, shape.tid_kind)
     return statement("editing/pseudonyms", staged=rows, label=label, derived_keys=keys)
 
 
+def former_pseudonyms(scratch: Scratch, source: Baskets, keys: exp.Table) -> exp.Table | None:
+    """As `tid`, the other pseudonyms that release 1.0.0 may have given these transactions.
+
+    It spelled an instant in the session's time zone, and let the database count the characters of a tid's parts.
+    """
+    shape = source.shape
+    is_zoned = any(each.is_zoned for each in shape.tid)
+    if not (is_zoned or shape.tid_parts):
+        return None
+    offsets = _OFFSETS if is_zoned else {"+00": 0}
+    names = shape.tid_parts or ["tid"]
+    parts = [(exp.column(name, "t"), each) for name, each in zip(names, shape.tid, strict=True)]
+    today, former = [each.label(value) for value, each in parts], [_local_label(*part) for part in parts]
+    spelled = statement(
+        "releases/former_tids",
+        staged=source.rows,
+        offsets=scratch.load(pa.table({"suffix": list(offsets), "minutes": pa.array(offsets.values(), pa.int32())})),
+        parts=[exp.column(name, "s") for name in names],
+        today=joined_tid(today) if shape.tid_parts else today[0],
+        former=with_native_lengths(joined_tid(former)) if shape.tid_parts else former[0],
+    )
+    hashed = statement("editing/pseudonyms", staged=spelled, label=exp.column("tid", "t"), derived_keys=keys)
+    return scratch.create(select_from(hashed, exp.column("public_tid").as_("tid")))
+
+
+def _local_label(value: exp.Expr, source: Column) -> exp.Expr:
+    if not source.is_zoned:
+        return as_text(value)
+    shift = exp.column("minutes", "o") * exp.Interval(this=exp.Literal.string("1"), unit=exp.var("MINUTE"))
+    return exp.DPipe(this=as_text(utc_clock(value) + shift), expression=exp.column("suffix", "o"))
+
+
 def renamed_rows(rows: exp.Expr, shape: Shape, names: exp.Expr, public_tid: exp.Expr) -> exp.Expr:
-    kept: list[exp.Expr] = [exp.column(name, "s") for name in shape.staged if name.startswith("kept")]
+    kept: list[exp.Expr] = [exp.column(name, "s") for name in shape.further]
     return statement("editing/rename_tids", staged=rows, public_tids=names, public_tid=public_tid, kept=kept)
 
 
@@ -80,8 +116,8 @@ def pseudonymous_shape(shape: Shape, text_type: str) -> Shape:
 def with_pseudonyms(release: Baskets, keys: exp.Table) -> Baskets:
     """`release` is used up."""
     engine = release.engine
-    names = engine.create(public_tids(release.rows, release.shape, keys))
-    public_tid = engine.exact(as_text(exp.column("public_tid", "p")))
-    rows = engine.create(renamed_rows(release.rows, release.shape, names, public_tid))
-    engine.drop(names, release.rows)
+    with engine.scratch() as scratch:
+        names = scratch.create(public_tids(scratch.adopt(release.rows), release.shape, keys))
+        public_tid = engine.exact(as_text(exp.column("public_tid", "p")))
+        rows = engine.create(renamed_rows(release.rows, release.shape, names, public_tid))
     return replace(release, rows=rows, shape=pseudonymous_shape(release.shape, engine.text_type))

@@ -4,8 +4,9 @@ import secrets
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar
 
 import pyarrow as pa
@@ -13,9 +14,10 @@ from sqlglot import exp
 
 from pysan.engines.capabilities import CAPABILITIES, Capabilities
 from pysan.engines.dialects import render
-from pysan.engines.statements import name_parts, quoted_table, statement
-from pysan.errors import BackendError, PysanError
+from pysan.engines.statements import as_text, name_parts, quoted_table, statement
+from pysan.errors import BackendError, InputError, PysanError
 from pysan.feedback import log
+from pysan.policy.settings import Targets
 from pysan.policy.vocabulary import Kind
 
 T = TypeVar("T")
@@ -31,8 +33,28 @@ class Column:
     type: str  # as the engine's own catalog spells it
     kind: Kind
 
+    @property
+    def is_zoned(self) -> bool:
+        """Whether its values are instants, whose text depends on the session's time zone."""
+        return self.kind is Kind.TIME and self.type.lower().endswith(("with time zone", "_ltz"))
+
+    @property
+    def is_padded(self) -> bool:
+        """Whether its values are filled up with blanks that mean nothing."""
+        return self.type.startswith("character(")
+
+    def label(self, value: exp.Expr) -> exp.Expr:
+        """A value of this column as text. An instant is spelled in UTC, in every session."""
+        if not self.is_zoned:
+            return as_text(value)
+        return exp.DPipe(this=as_text(utc_clock(value)), expression=exp.Literal.string("+00"))
+
     def cast(self, value: exp.Expr) -> exp.Expr:
         return exp.Cast(this=value.copy(), to=exp.DataType(this=exp.DataType.Type.USERDEFINED, kind=self.type))
+
+
+def utc_clock(instant: exp.Expr) -> exp.Expr:
+    return exp.Anonymous(this="UTC_CLOCK", expressions=[instant.copy()])
 
 
 class Engine(ABC):
@@ -43,7 +65,7 @@ class Engine(ABC):
     shard_rows: int | None = None
 
     def __init__(self) -> None:
-        self._prefix = f"pysan_{secrets.token_hex(4)}"
+        self.work_prefix = f"pysan_{secrets.token_hex(4)}"
         self._made = 0
 
     def __enter__(self) -> Self:
@@ -80,7 +102,7 @@ class Engine(ABC):
     def work_name(self, query: exp.Expr | None = None) -> str:
         self._made += 1
         purpose = query.meta.get("name", "rows").rpartition("/")[2] if query else "loaded"
-        return f"{self._prefix}_{self._made}_{purpose}"
+        return f"{self.work_prefix}_{self._made}_{purpose}"
 
     @contextmanager
     def scratch(self) -> Iterator["Scratch"]:
@@ -97,7 +119,7 @@ class Engine(ABC):
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
-        """A step after whose failure the run may go on. Work tables that it made before failing may be gone."""
+        """A step after whose failure the run can go on. Its work tables may be gone when the block ends."""
         yield
 
     def retrying(self, step: Callable[[], T]) -> T:
@@ -127,6 +149,33 @@ class Engine(ABC):
     def target(self, name: str) -> exp.Table:
         """The table that --into means."""
         return quoted_table(*name_parts(name))
+
+    def check_targets(self, targets: Targets, source: exp.Expr) -> None:
+        """Refuse, before any work, an --into or --out that cannot be made or that the source reads."""
+        if targets.into is not None:
+            self.check_target(targets.into, source, targets.overwrite)
+        if targets.out is not None and targets.out.is_file() and self.reads_file(source, targets.out):
+            raise InputError(f"The source reads {targets.out}, and the source is never written to. Give another --out.")
+
+    def reads_file(self, source: exp.Expr, file: Path) -> bool:
+        """Whether a table or query takes rows from this file."""
+        return False
+
+    def hides_rows(self, query: exp.Expr) -> bool:
+        """Whether the database may leave rows out of this query's result that another role would see."""
+        return False
+
+    def released(self, value: exp.Expr, source: Column) -> exp.Expr:
+        """A column's value in a type that tells nothing of the rows that were left out."""
+        return value
+
+    def exportable(self, rows: exp.Expr) -> exp.Expr:
+        """The rows in types that Arrow and Parquet hold exactly."""
+        return rows
+
+    def pending_folder(self, query: exp.Expr, out: Path, overwrite: bool) -> AbstractContextManager[exp.Expr]:
+        """With `can.write_folders`: write a result, offer it as read back, and name it if the block ends well."""
+        raise NotImplementedError
 
     def for_script(self, query: exp.Expr) -> exp.Expr:
         """A query of the source, as a script that is run later should name it."""

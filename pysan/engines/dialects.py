@@ -8,16 +8,20 @@ from sqlglot import exp
 
 # Functions of one argument, `x`, that the statements use and a dialect lacks or means differently.
 # SHA256 takes text and gives lowercase hexadecimal text. HEX_TO_BIGINT takes 15 hexadecimal digits.
+# UTC_CLOCK takes an instant and gives its date and time in UTC, without a zone.
 _SPELLINGS = {
-    "duckdb": {"HEX_TO_BIGINT": "CAST('0x' || x AS BIGINT)"},
+    "duckdb": {"HEX_TO_BIGINT": "CAST('0x' || x AS BIGINT)", "UTC_CLOCK": "TIMEZONE('UTC', x)"},
     "postgres": {
         "BIT_COUNT": "BIT_COUNT(CAST(x AS BIT(64)))",
+        # In a SQL_ASCII database, LENGTH counts bytes.
+        "CHARACTERS": "PG_CATALOG.LENGTH(CONVERT_TO(x, 'UTF8'), 'UTF8')",
         "HEX_TO_BIGINT": "CAST(CAST('x' || x AS BIT(60)) AS BIGINT)",
         "SHA256": "ENCODE(SHA256(CONVERT_TO(x, 'UTF8')), 'hex')",
+        "UTC_CLOCK": "TIMEZONE('UTC', x)",
     },
-    "spark": {"HEX_TO_BIGINT": "CAST(CONV(x, 16, 10) AS BIGINT)"},
+    "spark": {"HEX_TO_BIGINT": "CAST(CONV(x, 16, 10) AS BIGINT)", "UTC_CLOCK": "CAST(x AS TIMESTAMP_NTZ)"},
 }
-_NAMES = {exp.BitwiseCount: "BIT_COUNT", exp.SHA2: "SHA256"}
+_NAMES = {exp.BitwiseCount: "BIT_COUNT", exp.Length: "CHARACTERS", exp.SHA2: "SHA256"}
 
 # How PostgreSQL spells values as text. Labels and fingerprints depend on it, so the stand-alone script sets these too.
 POSTGRES_SETTINGS = {
@@ -42,6 +46,14 @@ def render(tree: exp.Expr, dialect: str, *, pretty: bool = False) -> str:
             tree = spelled if call is tree else tree
             call.replace(spelled)
     return tree.sql(dialect=dialect, comments=False, pretty=pretty, copy=False)
+
+
+def with_native_lengths(tree: exp.Expr) -> exp.Expr:
+    """With each LENGTH as the database counts it, which is how release 1.0.0 made fingerprints and pseudonyms."""
+    tree = tree.copy()
+    for call in reversed(list(tree.find_all(exp.Length))):
+        call.replace(exp.Anonymous(this="LENGTH", expressions=[call.this]))
+    return tree
 
 
 def postgres_folded(name: str) -> str:

@@ -20,7 +20,7 @@ from pysan.engines import postgres_arrow, postgres_tables
 from pysan.engines.base import Column, Engine
 from pysan.engines.dialects import POSTGRES_SETTINGS
 from pysan.engines.postgres_errors import explain, open_connection
-from pysan.engines.statements import as_text, column, select_from, statement, verbatim
+from pysan.engines.statements import as_source, as_text, column, select_from, sources_in, statement, verbatim
 from pysan.errors import BackendError, InputError, PysanError
 from pysan.feedback import notice
 from pysan.policy.settings import Limits
@@ -33,8 +33,9 @@ _TUNING = {
     "jit": "off",
     "default_statistics_target": "10",
 }
+# Not while reading the source, whose views must mean what their owner expects, and be planned so.
 # Work tables have no indexes and their columns are correlated, so a misjudged nested loop could run for hours.
-_HASH_JOINS = {"enable_nestloop": "off", "enable_mergejoin": "off"}
+_ON_WORK_TABLES = {"TimeZone": "UTC", "enable_nestloop": "off", "enable_mergejoin": "off"}
 _PLAIN_TEXT = re.compile(r"text|character varying(\(\d+\))?")
 _KINDS = {
     Kind.INTEGER: re.compile("smallint|integer|bigint"),
@@ -78,7 +79,8 @@ class PostgresEngine(Engine):
         self._block = ExitStack()
         self._cursor = psycopg.Cursor(connection, row_factory=tuple_row)
         self._found_settings: dict[str, str] = {}
-        self._hash_joins = self._committing = False
+        self._committing = False
+        self._watches: list[postgres_tables.Watch] = []
         self._tables: set[exp.Table] = set()
         self._enums: set[str] = set()
         self._types: dict[tuple[int, int], tuple[str, Kind]] = {}
@@ -88,7 +90,8 @@ class PostgresEngine(Engine):
             exp.Transaction(), lambda _: self._block.enter_context(self.connection.transaction())
         )
         # A statement may hold several sorts and hashes at once.
-        self._set({**POSTGRES_SETTINGS, **_TUNING, "work_mem": f"{min(limits.max_memory // 8, 2047)}MB"})
+        work_mem = f"{min(limits.max_memory // 8, 2047)}MB"
+        self._set({**POSTGRES_SETTINGS, **_TUNING, **_ON_WORK_TABLES, "work_mem": work_mem})
         if self._owned:
             # So that the server notices a killed client in the middle of a statement. Not every platform can.
             with suppress(PysanError), self.connection.transaction():
@@ -96,14 +99,13 @@ class PostgresEngine(Engine):
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
-        """A savepoint, since any error would otherwise end the run's transaction."""
-        before = set(self._tables), self._hash_joins
+        """A savepoint that is rolled back, which also gives up the step's locks."""
+        before = set(self._tables)
         try:
-            with self.connection.transaction():
+            with self.connection.transaction(force_rollback=True):
                 yield
-        except BaseException:
-            self._tables, self._hash_joins = before
-            raise
+        finally:
+            self._tables = before
 
     def rows(self, query: exp.Expr) -> list[tuple[Any, ...]]:
         """A few rows as Python values."""
@@ -125,17 +127,21 @@ class PostgresEngine(Engine):
         copied = query
         if any(pa.types.is_list(field.type) for field in schema):
             copied = select_from(query, *map(postgres_arrow.copied_value, schema))
-        spool = self.execute(copied, self._copy_out, query.meta.get("name"))
+        with self._settings_for(query):
+            spool = self.execute(copied, self._copy_out, query.meta.get("name"))
         return pa.RecordBatchReader.from_batches(schema, postgres_arrow.read_batches(spool, schema))
 
     def create(self, query: exp.Expr) -> exp.Table:
-        self._prefer_hash_joins(not self._reads_source(query))
         table, head = self._new_table(query)
         if isinstance(query, exp.Select) and query.args.get("distinct") and not query.is_star:
             # Sorting finds the distinct rows as fast as hashing, and later joins on them then stay in the CPU's cache.
             query = query.order_by(*map(str, range(1, len(query.expressions) + 1)))
-        self.execute(query, lambda sql: self._send(f"{head} AS {sql}"))
-        self._prefer_hash_joins(True)
+        watches = [watch for watch in self._watches if watch.source in sources_in(query)]
+        with self._settings_for(query):
+            self.execute(query, lambda sql: self._send(f"{head} AS {sql}"))
+        for watch in watches:
+            self._watches.remove(watch)
+            watch.require_unread(self)
         return self._analyzed(table)
 
     def load(self, data: pa.Table | pa.RecordBatchReader) -> exp.Table:
@@ -153,16 +159,20 @@ class PostgresEngine(Engine):
             self.command(f"DROP TABLE {names}")
             self._tables.difference_update(tables)
 
+    def set_local(self, name: str, value: str) -> None:
+        self._set({name: value})
+
     def command(self, sql: str) -> None:
         """Run a utility statement whose names are already rendered."""
         self.execute(exp.Var(this=sql), self._send, sql.partition(" ")[0].lower())
 
     def relation(self, table: str | None, query: str | None) -> exp.Expr:
-        if query is None:
-            return postgres_tables.find_source(self, table, self._prefix)
-        # As a subquery of one statement, it can be nothing but a SELECT.
-        relation = verbatim(query)
+        # As a subquery of one statement, a query can be nothing but a SELECT.
+        found = postgres_tables.find_source(self, table, self.work_prefix) if query is None else verbatim(query)
+        relation = as_source(found)
         self.describe(relation)
+        if self.hides_rows(select_from(relation).limit(0)):
+            notice(f"Row-level security limits what this role sees of {table or 'the source'}. Only that is read.")
         return relation
 
     def describe(self, relation: exp.Expr) -> list[Column]:
@@ -176,7 +186,7 @@ class PostgresEngine(Engine):
             return exp.Anonymous(this="TRIM_SCALE", expressions=[text])
         if source and (source.kind is not Kind.TEXT or source.type in self._enums):
             return text
-        if source and not _PLAIN_TEXT.fullmatch(source.type) and not source.type.startswith("character("):
+        if source and not _PLAIN_TEXT.fullmatch(source.type) and not source.is_padded:
             text = as_text(text)
         return exp.Collate(this=text, expression=exp.to_identifier("C", quoted=True))
 
@@ -184,7 +194,22 @@ class PostgresEngine(Engine):
         return postgres_tables.target(self, name)
 
     def check_target(self, name: str, source: exp.Expr, overwrite: bool) -> None:
-        postgres_tables.check_target(self, name, source, overwrite)
+        if watch := postgres_tables.check_target(self, name, source, overwrite):
+            self._watches.append(watch)
+
+    def hides_rows(self, query: exp.Expr) -> bool:
+        """With row_security off, a statement that a policy would affect is an error."""
+
+        def is_refused(sql: str) -> bool:
+            try:
+                self._send(sql)
+            except psycopg.errors.InsufficientPrivilege:
+                return True
+            return False
+
+        with self.attempt():
+            self._set({**self._callers_settings, "row_security": "off"})
+            return self.execute(statement("count_rows", relation=query), is_refused, "row_security")
 
     def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
         """Commits, which ends the run: the work tables are gone afterwards."""
@@ -240,15 +265,18 @@ class PostgresEngine(Engine):
             was, _ = self.one_row(statement("postgres/set_local", name=name, value=value))
             self._found_settings.setdefault(name, was.decode() if isinstance(was, bytes) else was)
 
-    def _prefer_hash_joins(self, wanted: bool) -> None:
-        """Not while reading the source, whose views are planned as their owner expects."""
-        if wanted != self._hash_joins:
-            self._set(_HASH_JOINS if wanted else {name: self._found_settings[name] for name in _HASH_JOINS})
-            self._hash_joins = wanted
+    @property
+    def _callers_settings(self) -> dict[str, str]:
+        return {name: self._found_settings[name] for name in _ON_WORK_TABLES}
 
-    def _reads_source(self, query: exp.Expr) -> bool:
-        named = [table for table in query.find_all(exp.Table) if table.db]
-        return not named or not all(table.name.startswith(self._prefix) for table in named)
+    @contextmanager
+    def _settings_for(self, query: exp.Expr) -> Iterator[None]:
+        """After a failure there is nothing to put back: the transaction or savepoint is rolled back."""
+        if reads_source := bool(sources_in(query)):
+            self._set(self._callers_settings)
+        yield
+        if reads_source:
+            self._set(_ON_WORK_TABLES)
 
     @cached_property
     def _work_schema(self) -> str:

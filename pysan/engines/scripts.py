@@ -8,7 +8,8 @@ from sqlglot import exp
 
 from pysan.engines.base import Column
 from pysan.engines.dialects import POSTGRES_SETTINGS, postgres_folded, render
-from pysan.engines.statements import column, name_parts, quoted_table, select_from, statement
+from pysan.engines.postgres_read_back import read_back_fault
+from pysan.engines.statements import column, name_parts, quoted_table, select_from, statement, verbatim
 
 FINISHED = "pysan_finished"  # what the SELECT of a release calls the finished rows
 
@@ -125,7 +126,7 @@ class PostgresScript(Script):
         while quote in query:
             quote = f"{quote[:-1]}_$"
         self.say(
-            f"DO {quote} DECLARE failure text := (\n{query}\nLIMIT 1\n); "
+            f"DO {quote} #variable_conflict use_column\nDECLARE failure text := (\n{query}\nLIMIT 1\n); "
             f"BEGIN IF failure IS NOT NULL THEN RAISE EXCEPTION '%', failure; END IF; END {quote}"
         )
 
@@ -146,7 +147,12 @@ class PostgresScript(Script):
             )
         else:
             self.say(f"CREATE TABLE {table} ({definitions})")
-        self.say(f"INSERT INTO {table}\n{self.released(finished, release)}")
+        rows = self.released(finished, release)
+        self.say(f"INSERT INTO {table} OVERRIDING SYSTEM VALUE\n{rows}")
+        # Deferred triggers must fire before the table is read back, and no policy may hide a row from that.
+        self.say("SET CONSTRAINTS ALL IMMEDIATE")
+        self._set({"row_security": "off"})
+        self.fail_on(read_back_fault(quoted_table(*target), verbatim(rows), columns))
 
     def _set(self, settings: dict[str, str]) -> None:
         for name, value in settings.items():

@@ -1,11 +1,14 @@
 """Spark: work tables are checkpoints on the executors, named by views in a private copy of the session."""
 
+import os
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import reduce
+from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import unquote, urlsplit
 
 import pyarrow as pa
 import sqlglot
@@ -18,10 +21,11 @@ from sqlglot import exp
 from pysan.engines.base import Column, Engine
 from pysan.engines.spark_catalog import Catalog, table_name
 from pysan.engines.spark_errors import explain_spark, explained
+from pysan.engines.spark_folders import Folder
 from pysan.engines.spark_session import as_active, is_connect, open_session, private_copy
-from pysan.engines.statements import as_text, column, select_from, statement
+from pysan.engines.statements import as_text, column, select_from, statement, unsorted
 from pysan.errors import BackendError, InputError, PysanError
-from pysan.policy.settings import Limits
+from pysan.policy.settings import Limits, Targets
 from pysan.policy.vocabulary import Kind
 
 T = TypeVar("T")
@@ -94,7 +98,7 @@ class SparkEngine(Engine):
         if self._frame is not None:
             # A copy takes over the original's views when it first resolves a name, so that must be now.
             _ = self._frame.schema
-        self._catalog = Catalog(session, self.run, self._prefix)
+        self._catalog = Catalog(session, self.run, self.work_prefix)
         self._tables: dict[str, _WorkTable] = {}
         self._has_floats = False
         self._stream_failure: PysanError | None = None
@@ -206,24 +210,47 @@ class SparkEngine(Engine):
 
     def check_target(self, name: str, source: exp.Expr, overwrite: bool) -> None:
         with explained():
-            self._catalog.check_target(name, self._session.sql(self.render(select_from(source))), overwrite)
+            self._catalog.check_target(name, self._frame_of(source), overwrite)
+
+    def check_targets(self, targets: Targets, source: exp.Expr) -> None:
+        super().check_targets(targets, source)
+        if targets.out is not None and not targets.out.suffix:
+            with explained():
+                Folder(self._session, targets.out, self.work_prefix).check(self._frame_of(source), targets.overwrite)
+
+    def reads_file(self, source: exp.Expr, file: Path) -> bool:
+        with explained():
+            files = (urlsplit(unquote(url)) for url in self._frame_of(source).inputFiles())
+        return any(url.scheme == "file" and os.path.exists(url.path) and file.samefile(url.path) for url in files)
 
     def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
-        def check(draft: exp.Table) -> None:
-            columns: list[exp.Expr] = [as_text(column(found.name)) for found in self.describe(query)]
-            written, verified = (
-                self.one_row(statement("spark/checksum", relation=rows, columns=columns)) for rows in (draft, query)
-            )
-            if written != verified:
-                raise BackendError(
-                    f"As Spark stored it, {name} does not read back as the rows that were verified, so nothing was "
-                    "published. Check that the driver and every executor see the same warehouse folder."
-                )
-
         with explained():
-            self._catalog.publish(query, name, overwrite, check)
+            self._catalog.publish(query, name, overwrite, lambda draft: self._require_same(draft, query, name))
             # A session remembers which files a table had.
             self._original.catalog.refreshTable(self.render(table_name(name)))
+
+    @contextmanager
+    def pending_folder(self, query: exp.Expr, out: Path, overwrite: bool) -> Iterator[exp.Expr]:
+        with explained(), Folder(self._session, out, self.work_prefix).pending(overwrite) as draft:
+            self.execute(query, lambda sql: self._session.sql(sql).write.parquet(draft), "export")
+            self._session.read.parquet(draft).createTempView(name := f"{self.work_name()}_written")
+            self._require_same(exp.table_(name), query, str(out))
+            yield exp.table_(name)
+
+    def _require_same(self, draft: exp.Table, query: exp.Expr, name: str) -> None:
+        columns: list[exp.Expr] = [as_text(column(found.name)) for found in self.describe(query)]
+        written, verified = (
+            self.one_row(statement("spark/checksum", relation=rows, columns=columns))
+            for rows in (draft, unsorted(query))
+        )
+        if written != verified:
+            raise BackendError(
+                f"As Spark stored it, {name} does not read back as the rows that were verified, so nothing was "
+                "published. Check that the driver and every executor see the same folder."
+            )
+
+    def _frame_of(self, relation: exp.Expr) -> DataFrame:
+        return self._session.sql(self.render(select_from(relation)))
 
     def explain(self, error: Exception) -> PysanError | None:
         return explain_spark(error)
@@ -254,7 +281,7 @@ class SparkEngine(Engine):
     def _partitions(self, tree: exp.Expr) -> str:
         """Spark's fixed 200 is too many for a small table, and too few for a huge one."""
         names = {table.name for table in tree.find_all(exp.Table)} - {cte.alias for cte in tree.find_all(exp.CTE)}
-        if any(name.startswith(self._prefix) and name not in self._tables for name in names):
+        if any(name.startswith(self.work_prefix) and name not in self._tables for name in names):
             return str(self._callers_partitions)
         rows = sum(self._tables[name].row_count for name in names & self._tables.keys())
         return str(max(self._least_partitions, -(-rows // _PARTITION_ROWS)))
@@ -278,6 +305,9 @@ class SparkEngine(Engine):
 
 def _column(field: types.StructField) -> Column:
     kind = next((kind for kind, classes in _KINDS.items() if isinstance(field.dataType, classes)), Kind.OTHER)
+    if isinstance(field.dataType, types.TimestampType):
+        # What `timestamp` means depends on a setting.
+        return Column(field.name, "timestamp_ltz", kind)
     # Staged text has no collation or length, and a value cast to this type is compared with it.
     return Column(field.name, "string" if kind is Kind.TEXT else field.dataType.simpleString(), kind)
 

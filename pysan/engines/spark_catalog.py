@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from urllib.parse import unquote, urlsplit
 
 import sqlglot
 from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
+from pysan.engines.spark_folders import place, read_parquet
 from pysan.errors import BackendError, InputError, did_you_mean
 from pysan.feedback import warn
 
@@ -41,8 +41,7 @@ class Catalog:
         if name is None:
             raise InputError("No table was named. Give --table a table's name or a Parquet path, or give --query.")
         if is_path(name):
-            # Unless it merges them, Spark takes one file's columns for all and reads what others lack as absent.
-            return self._session.read.option("mergeSchema", "true").parquet(name)
+            return read_parquet(self._session, name)
         if self._exists(table := table_name(name)):
             return self._session.table(_spelled(table))
         known = self._names(table) if self._has_schema(table) else []
@@ -128,17 +127,12 @@ class Catalog:
     def _reads(self, source: DataFrame, table: exp.Table, full_name: str) -> bool:
         """Whether the source reads this table: by name, through any views, or by the path of its files."""
         details = self._session.sql(f"DESCRIBE TABLE EXTENDED {_spelled(table)}").collect()
-        folders = tuple(_place(row.data_type) for row in details if row.col_name == "Location")
-        if any(_place(file).startswith(folders) for file in source.inputFiles()):
+        folders = tuple(place(row.data_type) for row in details if row.col_name == "Location")
+        if any(place(file).startswith(folders) for file in source.inputFiles()):
             return True
         source.createOrReplaceTempView(view := f"{self._prefix}_explained")
         plan = self._session.sql(f"EXPLAIN EXTENDED SELECT * FROM {view}").first()[0]
         return bool(re.search(rf"\b{re.escape(full_name)}\b", plan, re.IGNORECASE))
-
-
-def _place(url: str) -> str:
-    parts = urlsplit(unquote(url))
-    return f"{parts.netloc}{parts.path.rstrip('/')}/"
 
 
 def _spelled(table: exp.Table) -> str:

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import count
 from pathlib import Path
+from typing import TypeVar
 
 import sqlglot
 from sqlglot import exp
 
 Binding = exp.Expr | str | int | list[exp.Expr]
 
+Node = TypeVar("Node", bound=exp.Expr)
+
+_source_numbers = count()
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A checkout has sql/ beside the package; a wheel has it inside.
 FOLDER = _PACKAGE.parent / "sql" if (_PACKAGE.parent / "pyproject.toml").exists() else _PACKAGE / "sql"
@@ -69,9 +74,26 @@ def union_all(relations: Sequence[exp.Expr]) -> exp.Expr:
     )
 
 
+def unsorted(query: exp.Expr) -> exp.Expr:
+    query = query.copy()
+    query.set("order", None)
+    return query
+
+
 def verbatim(query: str) -> exp.Subquery:
     """The user's own query. It is in the engine's dialect already, so it is not translated."""
     return exp.Subquery(this=exp.Var(this=f"\n{query.strip().rstrip(';')}\n"))
+
+
+def as_source(relation: Node) -> Node:
+    """Mark a table or query as the user's. Statements that read it keep the user's settings, such as a time zone."""
+    relation.meta["source"] = next(_source_numbers)
+    return relation
+
+
+def sources_in(tree: exp.Expr) -> set[int]:
+    """A number for each marked relation that a statement reads."""
+    return {node.meta["source"] for node in tree.find_all(exp.Table, exp.Subquery) if "source" in node.meta}
 
 
 def name_parts(name: str, unquoted: Callable[[str], str] = str) -> list[str]:

@@ -8,7 +8,7 @@ from sqlglot import exp
 
 from pysan.editing.appending import split_tid
 from pysan.editing.pseudonyms import public_tids, renamed_rows
-from pysan.engines.scripts import SCRIPTS, PostgresScript, Script
+from pysan.engines.scripts import SCRIPTS, Script
 from pysan.engines.statements import select_from, statement, verbatim
 from pysan.errors import InputError
 from pysan.mining.source_stats import counted_sides
@@ -17,8 +17,6 @@ from pysan.plans.script_spec import ScriptSpec
 from pysan.policy.patterns import label_order
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Shape
-
-PSQL_OPENING = PostgresScript.client_opening
 
 
 def script_file(spec: ScriptSpec, script: str) -> str:

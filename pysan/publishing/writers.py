@@ -34,7 +34,7 @@ class Writer:
     def long(self) -> None:
         columns = list(self.shape.staged.values())
         if self.file.suffix == ".parquet":
-            self.engine.copy_to(select_from(self.rows, *map(_plain, columns)), self.file)
+            self.engine.copy_to(self.rows, self.file)
         else:
             line = self._line(columns).as_(self._header([each.name for each in columns]), quoted=True)
             self.engine.copy_lines(select_from(self.rows, line), self.file, header=True)
@@ -43,9 +43,9 @@ class Writer:
     def baskets(self) -> None:
         item = column(self.shape.item.name)
         if self.file.suffix == ".parquet":
-            tid = list(map(_plain, self.shape.tid))
-            lists = self._lists(tid, _plain(self.shape.item).unalias())
-            named = [*(column(each.name) for each in self.shape.tid), exp.column("pysan_items").as_(item.this)]
+            tid: list[exp.Expr] = [column(each.name) for each in self.shape.tid]
+            lists = self._lists(tid, item)
+            named = [*tid, exp.column("pysan_items").as_(item.this)]
             self.engine.copy_to(select_from(lists, *named), self.file)
             return
         if self.file.suffix == ".dat":
@@ -84,7 +84,7 @@ class Writer:
     def _onehot_parquet(self, labels: list[str]) -> None:
         from pyarrow import parquet
 
-        tid = list(map(_plain, self.shape.tid))
+        tid: list[exp.Expr] = [column(each.name) for each in self.shape.tid]
         fields = self.engine.fetch(select_from(self.rows, *tid).limit(0)).schema
         schema = pa.schema([*fields, *((label, pa.bool_()) for label in labels)])
         with self.file.open("wb") as stream, parquet.ParquetWriter(stream, schema, store_schema=False) as writer:
@@ -144,7 +144,7 @@ def heading(name: str, file: Path, *, guard: bool) -> str:
 
 def warn_unless_evident(file: Path, told: Reading) -> None:
     """A file of baskets has no header to say what it is, and a few small ones look like something else."""
-    from pysan.sources.formats.delimited import sniff
+    from pysan.sources.detect.dialects import sniff
 
     with file.open(encoding="utf-8", newline="") as stream:
         head = stream.readlines(200_000)[:1000]
@@ -156,9 +156,3 @@ def warn_unless_evident(file: Path, told: Reading) -> None:
     if not evident:
         separator = "space" if told.separator == " " else "comma"
         warn(f"The release could be misread. Read it with --layout basket --header no --separator {separator}.")
-
-
-def _plain(each: Column) -> exp.Expr:
-    """Parquet would list all of an ENUM's values, those that were hidden too."""
-    value = column(each.name)
-    return (as_text(value) if each.type.startswith("ENUM") else value).as_(each.name, quoted=True)

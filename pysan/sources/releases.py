@@ -10,13 +10,15 @@ from pysan.policy.settings import Reading, ReleaseColumns, Targets
 from pysan.sources.baskets import Baskets, Shape
 from pysan.sources.read import open_baskets
 
+_HOW_CELLS_ARE_READ = ("encoding", "allow_formulas", "blank_tids", "spellings", "quantities")
+
 
 def release_policy(
     policy: Policy, table: str | None = None, query: str | None = None, *, keep_all: bool = False
 ) -> Policy:
     """The reading flags describe the source. A release of it has a form of its own, found from the source's shape."""
     given = policy.reading
-    reading = Reading(table=table, query=query, encoding=given.encoding, allow_formulas=given.allow_formulas)
+    reading = Reading(table=table, query=query, **{name: getattr(given, name) for name in _HOW_CELLS_ARE_READ})
     return replace(policy, reading=reading, release_columns=ReleaseColumns(keep_all=keep_all), targets=Targets())
 
 
@@ -28,9 +30,20 @@ def open_release(
         policy, *((policy.reading.table, policy.reading.query) if named else ()), keep_all=keep_all
     )
     try:
-        return stack.enter_context(open_baskets(release, unaided, like))
+        baskets = stack.enter_context(open_baskets(release, unaided, like))
     except InputError:
         told = replace(policy.reading, table=unaided.reading.table, query=unaided.reading.query)
         if told == unaided.reading or (is_database(release) and not named):
             raise
-    return stack.enter_context(open_baskets(release, replace(unaided, reading=told), like))
+        baskets = stack.enter_context(open_baskets(release, replace(unaided, reading=told), like))
+    return require_all_rows(baskets)
+
+
+def require_all_rows(release: Baskets) -> Baskets:
+    """A part of a source can be released, but no release can be judged by a part of it."""
+    if release.query is not None and release.engine.hides_rows(release.query):
+        raise InputError(
+            "Row-level security limits what this role sees of the release, so a secret could be in the other rows. "
+            "Connect as the table's owner, or as a role with BYPASSRLS."
+        )
+    return release

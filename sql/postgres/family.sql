@@ -6,7 +6,5 @@ WITH RECURSIVE family AS (
   FROM family AS f
   JOIN pg_catalog.pg_inherits AS i ON f.member IN (i.inhrelid, i.inhparent)
 )
-SELECT n.nspname, c.relname
+SELECT f.member
 FROM family AS f
-JOIN pg_catalog.pg_class AS c ON c.oid = f.member
-JOIN pg_catalog.pg_namespace AS n ON n.oid = c.relnamespace

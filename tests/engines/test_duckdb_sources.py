@@ -6,18 +6,10 @@ import pytest
 
 import pysan
 from pysan import InputError
+from tests.engines.conftest import GOAL, ROWS
 from tests.saving import read, save
 
-ROWS = "SELECT * FROM (VALUES (1, 'a'), (1, 'b'), (2, 'a'), (2, 'b'), (3, 'b')) AS v(tid, item)"
 BASKETS = {"1": {"a", "b"}, "2": {"a", "b"}, "3": {"b"}}
-GOAL = {"hide": ["a, b"], "min_support": 2, "method": "max-accuracy"}
-
-
-@pytest.fixture
-def db():
-    with duckdb.connect() as connection:
-        connection.execute(f"CREATE SCHEMA shop; CREATE TABLE sales AS {ROWS}")
-        yield connection
 
 
 @pytest.mark.parametrize(

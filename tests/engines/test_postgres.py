@@ -20,23 +20,8 @@ from pysan.api import steps
 from pysan.engines import postgres_arrow
 from tests import oracle
 from tests.databases import PASSWORD
-from tests.helpers import as_table, command, environment, random_baskets, run_pysan
-
-SALES = random_baskets(21, count=20, items="abcd", density=0.6)
-POLICY = {"table": "sales", "hide": [["a", "b"]], "min_support": 4, "method": "min-frequency"}
-
-
-@pytest.fixture
-def shop(postgres):
-    postgres.put("sales", SALES)
-    return postgres
-
-
-@pytest.fixture
-def published(shop):
-    """With an old release, which is handed back as its rows."""
-    pysan.sanitize(shop.source, **POLICY | {"min_support": 2}, into="released")
-    return shop.rows("released")
+from tests.engines.conftest import POLICY, SALES
+from tests.helpers import as_table, command, environment, run_pysan
 
 
 @pytest.fixture
