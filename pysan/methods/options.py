@@ -4,15 +4,10 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from pysan.errors import InputError, did_you_mean
-from pysan.methods.registry import Method
 from pysan.policy.fields import declaration
 from pysan.policy.settings import Search
 
 T = TypeVar("T")
-
-
-def options_of(method: Method) -> Any:
-    return method.algorithm.options
 
 
 def read_options(search: Search, options: type[T]) -> T:
