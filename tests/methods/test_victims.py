@@ -92,7 +92,8 @@ def greedily(baskets, secrets, count, price):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_border_equals_a_plain_greedy_search(seed):
-    baskets, secrets, count = random_baskets(seed, 60), ["ab", "bc", "def"], 6
+    baskets, secrets, count = random_baskets(seed, 60), ["ab", "bc", "def"], 4
+    secrets.sort(key=lambda secret: (-len(secret), oracle.support(baskets, secret)))
     border = revised_border(baskets, secrets, count)
 
     def weight(release, itemset):
@@ -105,7 +106,8 @@ def test_border_equals_a_plain_greedy_search(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_max_min_equals_a_plain_greedy_search(seed):
-    baskets, secrets, count = random_baskets(seed, 60), ["ab", "bc", "def"], 6
+    baskets, secrets, count = random_baskets(seed, 60), ["ab", "bc", "def"], 4
+    secrets.sort(key=lambda secret: oracle.support(baskets, secret))
     border = revised_border(baskets, secrets, count)
 
     def price(release, lowered, item):
@@ -134,12 +136,27 @@ def test_the_release_is_the_clipped_matrix_product(seed):
             matrix[i, j] = matrix[j, i] = 1
     before = np.array([[item in basket for item in items] for basket in baskets.values()], dtype=int)
     after = np.minimum((before @ matrix).clip(0, 1), before)
-    report, release = hide("sanitization-matrix", baskets, secrets, 5, allow_exposed=True)
+    report, release = hide("sanitization-matrix", baskets, secrets, 5, allow_exposed=True, option="variant=keep-pairs")
     assert report.deleted
     assert release == {tid: {items[k] for k in np.flatnonzero(row)} for tid, row in zip(baskets, after, strict=True)}
 
 
-def test_the_matrix_hides_single_items_but_cannot_see_a_triple():
-    assert hide("sanitization-matrix", baskets_of("ab", "ab", "b"), ["a"], 2)[0].deleted == 2
+@pytest.mark.parametrize("variant", ["always-hide", "keep-pairs"])
+def test_the_matrix_hides_single_items(variant):
+    report, _ = hide("sanitization-matrix", baskets_of("ab", "ab", "b"), ["a", "ab"], 2, option={"variant": variant})
+    assert report.deleted == 2
+
+
+def test_only_the_default_matrix_breaks_a_pair_that_is_to_be_kept():
+    # bc is in fewer kept itemsets than ab or ac, and b and c are in equally many.
+    baskets = baskets_of("abc", "abc", "abx", "abx", "acy", "acy")
+    assert changes(baskets, hide("sanitization-matrix", baskets, ["abc"], 2)[1]) == {1: "-b", 2: "-b"}
     with pytest.raises(pysan.PolicyNotMetError, match="Nothing was published"):
-        hide("sanitization-matrix", baskets_of("abc", "abc"), ["abc"], 2)
+        hide("sanitization-matrix", baskets, ["abc"], 2, option="variant=keep-pairs")
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_default_matrix_leaves_no_secret_any_support(seed):
+    secrets = ["abc", "bcd", "de", "acef"]
+    _, release = hide("sanitization-matrix", random_baskets(seed, 40, "abcdef", 0.7), secrets, 3)
+    assert [oracle.support(release, secret) for secret in secrets] == [0] * 4

@@ -1,27 +1,35 @@
 """BBA: border itemsets grow heavier as they near the threshold, and each deletion is the lightest on offer."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from pysan.methods.algorithm import Algorithm
 from pysan.methods.victims.border_heuristic import BorderSupports, DeletionEffects, hide_along_border
 from pysan.policy.settings import Search
-from pysan.problem.arrays import Floats, Ints, Ragged
-from pysan.problem.edits import Outcome
+from pysan.problem.arrays import Flags, Floats, Ints, Ragged
+from pysan.problem.edits import Edits, Outcome
 from pysan.problem.problem import Problem
 
 
 class BorderBased(Algorithm[Problem]):
     def hide(self, problem: Problem, search: Search) -> Outcome:
-        return hide_along_border(problem, search, _lightest_moves)
+        return Outcome(weighted_border_edits(problem, search, np.ones(len(problem.frequent))))
 
 
-def _lightest_moves(border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:
+def weighted_border_edits(problem: Problem, search: Search, worth: Floats, also: Flags | None = None) -> Edits:
+    """Each itemset's weight is multiplied by its `worth`. The itemsets in `also` are treated as part of the border."""
+    border = BorderSupports(problem, also)
+    moves = partial(_lightest_moves, worth[border.members])
+    return hide_along_border(problem, search, border, lambda secret: (-len(secret.items), secret.support), moves).edits
+
+
+def _lightest_moves(worth: Floats, border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:
     # Weights only grow, so a price once taken is a lower bound, and only moves that could still win are priced again.
-    price = _prices(effects.lowered, _weights(border), np.arange(len(effects.lowered)))
+    price = _prices(effects.lowered, worth * _weights(border), np.arange(len(effects.lowered)))
     while True:
-        weights, move = _weights(border), int(price.argmin())
+        weights, move = worth * _weights(border), int(price.argmin())
         (current,) = _prices(effects.lowered, weights, np.array([move]))
         if current > price[move]:
             rivals = np.flatnonzero(price <= current)

@@ -5,23 +5,25 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from pysan.feedback import notice, progress
-from pysan.methods.victims.restriction import by_support, restrict, shortest_first
+from pysan.methods.victims.restriction import by_support, restrict
 from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.settings import Search
-from pysan.problem.arrays import Ints, Itemset, Ragged
+from pysan.problem.arrays import Flags, Ints, Itemset, Ragged
 from pysan.problem.containment import containment
 from pysan.problem.edits import Outcome
-from pysan.problem.problem import Problem
+from pysan.problem.problem import Problem, Secret
 from pysan.solving.budget import Deadline
 
 
 class BorderSupports:
     """The itemsets to keep that no other such itemset contains, numbered from 0, with their current supports."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, also: Flags | None = None) -> None:
         superset, subset = problem.frequent.links
         self.members = problem.to_keep.copy()  # by number in the lattice
         self.members[subset[problem.to_keep[superset]]] = False
+        if also is not None:
+            self.members |= also
         self.first_support = problem.frequent.support[self.members]
         self.support = self.first_support.copy()
         self.min_count = problem.min_count
@@ -59,9 +61,12 @@ class DeletionEffects:
 Moves = Callable[[BorderSupports, DeletionEffects], Iterator[int]]
 
 
-def hide_along_border(problem: Problem, search: Search, moves: Moves) -> Outcome:
-    deadline, working, border = Deadline(search.time_limit), WorkingCopy(problem), BorderSupports(problem)
-    order = shortest_first(working)
+def hide_along_border(
+    problem: Problem, search: Search, border: BorderSupports, turn: Callable[[Secret], tuple[int, ...]], moves: Moves
+) -> Outcome:
+    """The secrets are hidden one by one, in rising order of `turn`."""
+    deadline, working = Deadline(search.time_limit), WorkingCopy(problem)
+    order = sorted(working.exposed, key=lambda number: (turn(problem.secrets[number]), number))
     for done, number in enumerate(order):
         progress(done / len(order))
         if number not in working.exposed:

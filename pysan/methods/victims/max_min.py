@@ -15,7 +15,9 @@ _BARRED = np.iinfo(np.int64).max
 
 class MaxMin(Algorithm[Problem]):
     def hide(self, problem: Problem, search: Search) -> Outcome:
-        return hide_along_border(problem, search, _max_min_moves)
+        return hide_along_border(
+            problem, search, BorderSupports(problem), lambda secret: (secret.support,), _max_min_moves
+        )
 
 
 def _max_min_moves(border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:
