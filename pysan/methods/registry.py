@@ -22,7 +22,7 @@ class Method:
     paper: papers.Paper
     summary: str
     settings_used: tuple[str, ...] = ()  # which it reads of the settings that only some methods read
-    can_fail: bool = False  # it may leave a secret exposed although other edits would hide it
+    can_fail: bool = False  # by default it may leave a secret exposed although other edits would hide it
     single_left: bool = False  # it takes only rules with one item on the left
     holds_borders: bool = False  # it is given the revised borders, and its edits are checked against them
 
@@ -32,11 +32,6 @@ class Method:
         algorithm: Algorithm[Any] = resolve_name(f"pysan.methods.{self.implementation}")()
         return algorithm
 
-    @property
-    def module(self) -> Any:
-        """The former name of `algorithm`."""
-        return self.algorithm
-
 
 _PROGRAM = ("solver", "decompose")
 _BORDER_PROGRAM = (*_PROGRAM, "effort", "weights", "must_keep")
@@ -45,7 +40,7 @@ METHODS = {
     method.name: method
     for method in (
         Method(
-            "min-loss", "default:DefaultMethod", BOTH, DELETE, papers.OURS,
+            "min-loss", "min_loss.method:MinLoss", BOTH, DELETE, papers.OURS,
             "The default. Searches for the edits that lose fewest innocent patterns.",
             settings_used=(*_PROGRAM, "effort", "weights", "must_keep", "max_deletions", "allow_inserts"),
         ),
@@ -108,15 +103,14 @@ METHODS = {
         ),
         Method(
             "sanitization-matrix", "victims.sanitization_matrix:SanitizationMatrix", ITEMSETS, DELETE, papers.MATRIX,
-            "Multiplies the basket matrix by a matrix of item pairs.",
-            can_fail=True,
+            "Multiplies the basket matrix by a matrix of item pairs, which removes each secret altogether.",
         ),
         Method(
             "arrlr", "rules.arrlr:Arrlr", RULES, EDIT, papers.ARRLR,
             "Moves a left-side item to transactions that lack the right side.",
         ),
         Method(
-            "genetic", "rules.genetic:Genetic", RULES, EDIT, papers.GENETIC,
+            "genetic", "genetic.method:Genetic", BOTH, EDIT, papers.GENETIC,
             "Breeds releases under one of four fitness strategies, and repairs the best if it must.",
             settings_used=("effort",),
         ),

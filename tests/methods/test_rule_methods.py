@@ -5,7 +5,7 @@ import pytest
 import pysan
 from pysan.methods.registry import METHODS
 from tests import oracle
-from tests.helpers import baskets_of, figures, random_baskets
+from tests.helpers import PAPER, PAPER_SECRETS, baskets_of, figures, random_baskets
 from tests.problems import changes, hide
 
 RULE_METHODS = [name for name, method in METHODS.items() if "rules" in method.accepts]
@@ -133,6 +133,25 @@ def test_genetic_on_its_papers_example(strategy, seed):
     assert changes(GENETIC[0], release) == {2: "-2"}
     assert (report.rules_to_keep, report.lost_rules, report.ghost_rules) == (14, 8, 0)
     assert not report.details["repaired"]
+
+
+@pytest.mark.parametrize("strategy", ["confidence", "support", "hybrid", "min-max"])
+def test_genetic_hides_the_itemsets_of_the_coefficient_paper(strategy):
+    baskets = {tid: {item.replace("10", "0") for item in basket} for tid, basket in PAPER.items()}
+    report, _ = hide("genetic", baskets, list(map("".join, PAPER_SECRETS)), 2, option={"strategy": strategy})
+    assert not report.details["repaired"]
+
+
+@pytest.mark.parametrize("option", [{"strategy": "hybrid"}, {"strategy": "min-max"}, {"hiding_weight": 0}])
+def test_genetic_hides_itemsets_and_rules_together(option):
+    report, _ = hide("genetic", random_baskets(1, 40, "abcde", 0.7), ["a>b", "cd", "bde"], 8, "55%", option=option)
+    assert not any(pattern["already_hidden"] for pattern in report.patterns)
+
+
+def test_min_max_keeps_more_itemsets_by_breeding():
+    case = (random_baskets(1, 40, "abcde", 0.7), ["ab", "cd"], 12)
+    founders, bred = (hide("genetic", *case, option={"generations": n, "strategy": "min-max"})[0] for n in (0, 50))
+    assert bred.lost < founders.lost
 
 
 def test_min_max_spends_edits_to_keep_rules():

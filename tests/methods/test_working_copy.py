@@ -14,7 +14,9 @@ from tests import oracle
 from tests.helpers import random_baskets
 from tests.problems import hide
 
-HEURISTICS = [method for method in METHODS.values() if method.implementation.startswith(("victims.", "rules."))]
+HEURISTICS = [
+    method for method in METHODS.values() if method.implementation.startswith(("victims.", "rules.", "genetic."))
+]
 
 
 @pytest.fixture(scope="module")

@@ -20,7 +20,7 @@ class Mdsrrc(Algorithm[Problem]):
 
 
 def delete_right_sides(working: WorkingCopy) -> int:
-    """Hide every rule that deletions can hide, and return how many deletions that took."""
+    """Hide every secret that deletions can hide, and count those. All of an itemset is its right side."""
     deleted = 0
     while more := _delete_until_change(working):
         deleted += more

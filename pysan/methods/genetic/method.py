@@ -8,9 +8,9 @@ import numpy as np
 from pysan.errors import InputError
 from pysan.feedback import notice, progress
 from pysan.methods.algorithm import Algorithm
+from pysan.methods.genetic.fitness import cost_function, distance
+from pysan.methods.genetic.genome import Genome
 from pysan.methods.options import read_options
-from pysan.methods.rules.fitness import cost_function, distance
-from pysan.methods.rules.genome import Genome
 from pysan.methods.rules.mdsrrc import delete_right_sides
 from pysan.methods.working_copy import WorkingCopy
 from pysan.policy.fields import choice, setting, whole
@@ -91,7 +91,7 @@ class Genetic(Algorithm[Problem]):
         exposed, repairs = len(working.exposed), delete_right_sides(working)
         if repairs:
             notice(
-                f"The best chromosome left {exposed} of the rules unhidden, "
+                f"The best chromosome left {exposed} of the patterns unhidden, "
                 f"so it was repaired greedily (further deletions: {repairs:,})."
             )
         details = {
@@ -106,14 +106,14 @@ class Genetic(Algorithm[Problem]):
 
 
 def _random_releases(problem: Problem, strategy: str, draw: np.random.Generator) -> Iterator[Edits]:
-    """Each takes the rules in a random order, and deletes one random item of each from random transactions."""
+    """Each takes the secrets in a random order, and deletes one random item of each from random transactions."""
     while True:
         working = WorkingCopy(problem)
         for number in draw.permutation(len(problem.secrets)).tolist():
-            rule = problem.secrets[number]
-            victim = rule.items[draw.integers(len(rule.items))]
-            for row in draw.permutation(working.supporting(rule.items)).tolist():
-                if not distance(strategy, rule, working.support[number], working.antecedent_support[number]):
+            secret = problem.secrets[number]
+            victim = secret.items[draw.integers(len(secret.items))]
+            for row in draw.permutation(working.supporting(secret.items)).tolist():
+                if not distance(strategy, secret, working.support[number], working.antecedent_support[number]):
                     break
                 working.delete(row, victim)
         yield working.edits()

@@ -14,7 +14,10 @@ class Genome:
 
     def __init__(self, problem: Problem) -> None:
         # An item that a secret names but the data lacks gets no column: it must never be inserted.
-        self._items = np.flatnonzero(problem.item_support > 0)
+        wanted = np.zeros(len(problem.labels), dtype=bool)
+        wanted[problem.frequent.last_item] = True
+        wanted[[item for secret in problem.secrets for item in secret.items]] = True
+        self._items = np.flatnonzero(wanted & (problem.item_support > 0))
         self.length = len(problem.transactions) * len(self._items)
         self._bits = np.zeros((len(problem.labels), len(problem.transactions) // 64 + 1), dtype=np.uint64)
         self._toggle(problem.transactions.row_of_value, problem.transactions.values)

@@ -1,0 +1,1 @@
+"""A genetic algorithm that hides itemsets and rules."""
