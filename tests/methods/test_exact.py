@@ -68,7 +68,7 @@ def test_must_keep_and_weights_decide_what_is_dropped(run, precious):
 
 def test_what_deletions_cannot_keep_is_refused_by_inline_and_met_by_two_phase(run):
     must_keep = [["b", "e"], ["c", "e"]]
-    with pytest.raises(pysan.PolicyNotMetError, match=r"proven.*must-keep"):
+    with pytest.raises(pysan.PolicyNotMetError, match=r"must-keep.*is proven"):
         run("inline", NEEDS_INSERTIONS, ["bc"], 3, must_keep=must_keep)
     assert run("two-phase", NEEDS_INSERTIONS, ["bc"], 3, must_keep=must_keep)[0].lost == 0
 
@@ -86,6 +86,18 @@ def test_two_phase_is_exact_where_inline_cannot_be(run):
     assert (inline.lost, inline.lost_lower_bound, inline.details["borders"]["positive_lost"]) == (1, 1, 1)
     report, _ = run("two-phase", NEEDS_INSERTIONS, ["bc"], 3)
     assert (report.lost, report.deleted, report.inserted, report.status) == (0, 1, 1, "feasible")
+
+
+def test_the_papers_example_of_two_phases(run):
+    """Section 6.3 of Gkoulalas-Divanis and Verykios, on a table rebuilt from their prose."""
+    baskets = baskets_of("AC", "ACDE", "CD", "BE", "ACDE", "DE", "C", "AB", "AC", "CD")
+    assert revised_positive_border(baskets, ["CD"], "20%") == set(map(frozenset, ["B", "ACE", "ADE"]))
+    inline, _ = run("inline", baskets, ["CD"], "20%")
+    assert inline.details["borders"]["positive"] == 3
+    assert dropped(inline) in (["ACE"], ["ADE"])
+    assert (inline.deleted, inline.lost_lower_bound) == (3, 1)
+    both, _ = run("two-phase", baskets, ["CD"], "20%")
+    assert (both.lost, both.deleted, both.inserted, both.details["rounds"]) == (0, 3, 1, 1)
 
 
 def test_a_second_round_succeeds_where_one_does_not(run):
@@ -156,12 +168,24 @@ def test_a_spent_budget_gives_the_best_release_so_far_and_names_min_loss(run, me
     assert any("budget" in warning and "min-loss" in warning for warning in report.warnings)
 
 
-def test_no_time_or_no_room_is_an_error_that_names_min_loss(run, monkeypatch):
-    with pytest.raises(pysan.BackendError, match=r"--time-limit ran out.*min-loss"):
-        run("inline", NEEDS_INSERTIONS, ["bc"], 3, time_limit=1e-9)
+@pytest.mark.parametrize("method", ["inline", "two-phase"])
+def test_without_time_or_room_for_a_program_there_is_still_a_release(run, method, monkeypatch):
+    assert run(method, NEEDS_INSERTIONS, ["bc"], 3, time_limit=1e-9)[0].details["chosen_by"] == "heuristic"
     monkeypatch.setattr(solver_budget, "_LARGEST", 2)
-    with pytest.raises(pysan.BackendError, match=r"dense data.*min-loss"):
-        run("two-phase", NEEDS_INSERTIONS, ["bc"], 3)
+    report, _ = run(method, NEEDS_INSERTIONS, ["bc"], 3)
+    assert (report.status, report.lost_lower_bound, report.details["chosen_by"]) == ("feasible", 0, "heuristic")
+    assert any("heuristic" in warning and "min-loss" in warning for warning in report.warnings)
+
+
+def test_the_heuristic_heeds_the_policy_and_proves_nothing(run, monkeypatch):
+    monkeypatch.setattr(solver_budget, "_LARGEST", 2)
+    for precious in ("ac", "bc"):
+        _, release = run("inline", baskets_of("abc", "abc", "a", "b"), ["ab"], 2, must_keep=[list(precious)])
+        assert oracle.support(release, precious) == 2
+    case = baskets_of("abcx", "abc", "ax", "b", "c"), ["ab", "ac"], 2
+    assert [run("inline", *case, max_deletions=limit)[0].deleted for limit in (None, 1)] == [1, 1]
+    with pytest.raises(pysan.PolicyNotMetError, match="not proven"):
+        run("inline", *case, max_deletions=0)
 
 
 def test_revised_borders_match_brute_force(database, tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from pysan.methods.exact import deletion_program, extension_program, insertion_program, solver_budget
+from pysan.methods.exact import deletion_program, extension_program, insertion_program, tie_breaking
 from pysan.methods.exact.hybrid import Hybrid
 from pysan.methods.exact.inline import Inline
 from pysan.methods.exact.two_phase import TwoPhase
@@ -114,8 +114,20 @@ def test_inline_matches_exhaustive_search(solver, degree_reduction, monkeypatch)
 
 
 def test_a_search_near_the_linear_optimum_claims_only_true_optima(monkeypatch):
-    monkeypatch.setattr(solver_budget, "_SMALL", 0)
-    check_inline(range(40))
+    monkeypatch.setattr(tie_breaking, "_SMALL", 0)
+    for baskets, hide, count in map(small_case, range(40)):
+        judged, outcome = run(Inline, baskets, hide, count)
+        assert not outcome.optimal_for or judged["deleted"] == exact_oracle.fewest_exact_deletions(baskets, hide, count)
+
+
+@pytest.mark.parametrize("method", [Inline, TwoPhase])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_release_does_not_depend_on_how_a_solver_breaks_ties(method, seed):
+    """Another solver stands in for another machine, whose rounding takes HiGHS to another of the equal optima."""
+    case = random_baskets(seed, 60, ITEMS, 0.65), ["ab", "cd", "bce"], 14
+    first, *others = (run(method, *case, solver=solver)[1].edits for solver in SOLVERS)
+    for edits in others:
+        assert (edits.deleted.tolist(), edits.inserted.tolist()) == (first.deleted.tolist(), first.inserted.tolist())
 
 
 @pytest.mark.parametrize("strategy", ["components", "articulation", "partition"])

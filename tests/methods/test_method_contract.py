@@ -2,12 +2,13 @@
 
 import random
 
+import pyarrow as pa
 import pytest
 
 import pysan
 from pysan.methods.registry import METHODS
 from tests import oracle
-from tests.helpers import as_baskets, as_table, figures, random_baskets
+from tests.helpers import as_baskets, as_table, baskets_of, figures, random_baskets
 
 SUPPORT, CONFIDENCE = "20%", "60%"
 CASES = [(name, kind) for name, method in METHODS.items() for kind in method.accepts]
@@ -51,15 +52,26 @@ def kinds_of_edit(before, after):
 def test_report_equals_brute_force(name, kind, tmp_path):
     before, out = random_baskets(1, count=25, items="abcdef", density=0.55), tmp_path / "release.parquet"
     hide, itemsets, rules = secrets(before, kind, 1)
-    report = run(as_table(before), name, kind, hide, out=out)
-    assert out.exists() == report["passed"]
-    if report["passed"]:
-        after = as_baskets(out)
-        expected = oracle.judge(before, after, itemsets, SUPPORT, rules, CONFIDENCE if rules else None)
-        assert figures(report, expected) == expected
-        assert expected["exposed"] == 0
-        assert set() < kinds_of_edit(before, after) <= set(METHODS[name].edit_kinds)
-        assert report["lost_lower_bound"] <= report["lost"]
+    # A method that fails here must still give its edits to the oracle.
+    report = run(as_table(before), name, kind, hide, out=out, allow_exposed=METHODS[name].can_fail)
+    after = as_baskets(out)
+    expected = oracle.judge(before, after, itemsets, SUPPORT, rules, CONFIDENCE if rules else None)
+    assert figures(report, expected) == expected
+    assert expected["exposed"] == 0 or METHODS[name].can_fail
+    assert set() < kinds_of_edit(before, after) <= set(METHODS[name].edit_kinds)
+    assert report["lost_lower_bound"] <= report["lost"]
+
+
+@pytest.mark.parametrize("name", ["inline", "two-phase", "genetic"])
+def test_a_repeated_row_counts_once(name):
+    # The repeat gives d as many rows as a frequent item has.
+    table = as_table(baskets_of("abce", "ab", "abcdef", "abef", "bdef", "bcef", "e", "adf"))
+    settings = {"hide": ["b, f", "e, f", "b, e"], "min_support": "50%", "hide_below": "20%", "tids": "keep"}
+    once, twice = (
+        as_baskets(pysan.sanitize(source, method=name, **settings).release)
+        for source in (table, pa.concat_tables([table, as_table({3: "d"})]))
+    )
+    assert once == twice
 
 
 @every_method

@@ -23,6 +23,7 @@ class HidingSolution:
     edits: Edits
     shortfall: Ints  # the support that each itemset to keep lacks, or 0
     least: bool = False  # no edits that meet the same constraints are fewer
+    greedy: bool = False  # a heuristic chose them, not a program
 
     @property
     def lost(self) -> Flags:
@@ -114,7 +115,7 @@ def _conflicts(problem: BorderedProblem, model: EditProgram, held: list[int], bu
 
     @cache
     def in_fractions(numbers: tuple[int, ...]) -> bool:
-        return budget.solve(model.formulate(numbers)[0].relaxed()).found
+        return budget.can_hold_in_fractions(model.formulate(numbers)[0])
 
     def in_whole_numbers(numbers: tuple[int, ...]) -> bool:
         return in_fractions(numbers) and _solve(model, numbers, budget) is not None

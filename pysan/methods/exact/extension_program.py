@@ -107,7 +107,7 @@ class ExtensionProgram(EditProgram):
             if (deficit := int(self._deficit[number])) <= room:
                 chosen[lattice.items(number)], room = deficit, room - deficit
         edits = self._filled(chosen)
-        return HidingSolution(edits, self.shortfall(edits))
+        return HidingSolution(edits, self.shortfall(edits), greedy=True)
 
     def _filled(self, copies: dict[Itemset, int]) -> Edits:
         """Add single items up to the fewest transactions, each item in proportion to its support."""

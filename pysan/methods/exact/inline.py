@@ -1,10 +1,9 @@
 """Delete the fewest items that hide every secret and lose nothing else."""
 
 from pysan.methods.algorithm import Algorithm
-from pysan.methods.exact.constraint_generation import hold_border
-from pysan.methods.exact.deletion_program import DeletionProgram
+from pysan.methods.exact.deletion_phase import hide_by_deleting
 from pysan.methods.exact.outcome import describe
-from pysan.methods.exact.solver_budget import SolverBudget
+from pysan.methods.exact.tie_breaking import TieBreakingBudget
 from pysan.policy.settings import Search
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Outcome
@@ -12,8 +11,8 @@ from pysan.problem.edits import Outcome
 
 class Inline(Algorithm[BorderedProblem]):
     def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
-        budget = SolverBudget(search, problem.limits)
-        result = hold_border(problem, DeletionProgram(problem, budget, search.max_deletions), budget)
+        budget = TieBreakingBudget(search, problem.limits)
+        result = hide_by_deleting(problem, search, budget)
         if threshold_may_fall(problem):
             return describe(problem, search.method, result, None)
         return describe(problem, search.method, result, "fewest deletions that lose nothing", int(result.relaxed))

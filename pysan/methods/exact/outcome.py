@@ -4,22 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from pysan.errors import BackendError, PolicyNotMetError
 from pysan.feedback import notice, warn
 from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution
 from pysan.problem.borders import BorderedProblem
 from pysan.problem.edits import Outcome
+from pysan.problem.infeasible import InfeasibleError
 
 
 def require_candidate(problem: BorderedProblem, method: str, result: BorderSearch) -> HidingSolution:
     if result.best is not None:
         return result.best
-    if result.stopped:
-        raise BackendError(f"{method} found no release: {result.stopped}. Use --method min-loss.")
     limit = " with every must-keep itemset frequent" if problem.must_keep.any() else ""
-    raise PolicyNotMetError(
-        f"It is proven that {method} cannot hide every pattern{limit} within this policy. Nothing was published. "
-        "Loosen must_keep or --max-deletions, or try another method."
+    raise InfeasibleError(
+        f"{method} cannot hide every pattern{limit} within this policy",
+        "Loosen must_keep or --max-deletions, or try --method min-loss.",
+        result.stopped,
     )
 
 
@@ -35,8 +34,9 @@ def describe(
     best, lattice = require_candidate(problem, method, result), problem.frequent
     dropped = np.flatnonzero(problem.positive & best.lost).tolist()
     if dropped and result.stopped:
+        taken = "A greedy heuristic chose the edits. They hide" if best.greedy else "Its best release so far hides"
         warn(
-            f"{method} stopped before it could hold the border: {result.stopped}. Its best release so far hides "
+            f"{method} stopped before it could hold the border: {result.stopped}. {taken} "
             "every pattern, but --method min-loss is likely to lose less."
         )
     elif dropped:
@@ -51,6 +51,7 @@ def describe(
         {
             "exact": not dropped,
             **details,
+            "chosen_by": "heuristic" if best.greedy else "program",
             "stopped_because": result.stopped,
             "dropped_constraints": [{"items": lattice.names(n), "support": int(lattice.support[n])} for n in dropped],
         },

@@ -1,7 +1,8 @@
 """The budget of one run of an exact method. It is counted in program sizes, so the clock has no say in it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from pysan.feedback import log, progress
 from pysan.policy.settings import Limits, Search
@@ -34,6 +35,10 @@ class SolverBudget:
     def is_low(self) -> bool:
         return self._spent > 0.7 * self._total
 
+    @property
+    def seconds_left(self) -> float | None:
+        return self._deadline.seconds_left
+
     def renew(self) -> None:
         """Give a further phase a counted budget of its own. The time limit runs on."""
         self._spent = 0
@@ -64,31 +69,21 @@ class SolverBudget:
                 return Solution(Status.FEASIBLE, start, linear.bound)
             if start is not None and program.total_cost(start) < linear.bound + 0.99:
                 return Solution(Status.OPTIMAL, start, program.total_cost(start))
-        solution = self._attempt(program, start)
+        solution = self.attempt(program, start)
         if solution.status is Status.UNKNOWN:
             self.admit(0)
             raise OutOfBudgetError("the solver found no solution within its budget (--effort raises it)")
         return solution
 
     def _solve_near(self, program: Program, linear: Sequence[float], rough: bool) -> list[float] | None:
-        near, place, values = Program(), {}, [0.0] * len(linear)
-        for variable, (value, whole) in enumerate(zip(linear, program.integer, strict=True)):
-            if value > 1e-6 or not whole:
-                values[variable] = max(0, math.ceil(value - 1e-6) - _LEEWAY)
-                upper = min(program.upper[variable] - values[variable], 2 * _LEEWAY)
-                place[variable] = near.variable(upper, 0 if rough else program.cost[variable], integer=whole)
-        for row in program.constraints:
-            given = sum(factor * values[variable] for variable, factor in row.terms.items())
-            terms = {place[variable]: factor for variable, factor in row.terms.items() if variable in place}
-            near.constrain(terms, at_least=row.at_least - given, at_most=row.at_most - given)
-        rest = self._attempt(near, None)
-        if not rest.found:
-            return None
-        for variable, own in place.items():
-            values[variable] += rest.values[own]
-        return values
+        smaller, expand = near(replace(program, cost=[0] * len(linear)) if rough else program, linear)
+        solution = self.attempt(smaller)
+        return expand(solution.values) if solution.found else None
 
-    def _attempt(self, program: Program, start: Sequence[float] | None) -> Solution:
+    def can_hold_in_fractions(self, program: Program) -> bool:
+        return SolverBudget.solve(self, program.relaxed()).found
+
+    def attempt(self, program: Program, start: Sequence[float] | None = None) -> Solution:
         size = program.size
         self.admit(size)
         if self._spent > self._total:
@@ -99,3 +94,18 @@ class SolverBudget:
         log.debug("Program of size %d, %d whole: %s", size, sum(program.integer), solution.status.value)
         progress(min(1, self._spent / self._total))
         return solution
+
+
+def near(program: Program, linear: Sequence[float]) -> tuple[Program, Callable[[Sequence[float]], list[float]]]:
+    """The program cut down to the whole numbers around its linear optimum, and how to read a solution of that."""
+    smaller, place, least = Program(), {}, [0.0] * len(linear)
+    for variable, (value, whole) in enumerate(zip(linear, program.integer, strict=True)):
+        if value > 1e-6 or not whole:
+            least[variable] = max(0, math.ceil(value - 1e-6) - _LEEWAY)
+            upper = min(program.upper[variable] - least[variable], 2 * _LEEWAY)
+            place[variable] = smaller.variable(upper, program.cost[variable], integer=whole)
+    for row in program.constraints:
+        given = sum(factor * least[variable] for variable, factor in row.terms.items())
+        terms = {place[variable]: factor for variable, factor in row.terms.items() if variable in place}
+        smaller.constrain(terms, at_least=row.at_least - given, at_most=row.at_most - given)
+    return smaller, lambda values: [base + values[place[v]] if v in place else base for v, base in enumerate(least)]

@@ -7,11 +7,13 @@ import numpy as np
 from pysan.methods.algorithm import Algorithm
 from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution, hold_border
 from pysan.methods.exact.counting import ChangedRows
+from pysan.methods.exact.deletion_phase import hide_by_deleting
 from pysan.methods.exact.deletion_program import DeletionProgram
 from pysan.methods.exact.inline import threshold_may_fall
 from pysan.methods.exact.insertion_program import InsertionProgram, edited_transactions, followed_by, shortfall_after
 from pysan.methods.exact.outcome import describe, require_candidate
 from pysan.methods.exact.solver_budget import SolverBudget
+from pysan.methods.exact.tie_breaking import TieBreakingBudget
 from pysan.methods.options import read_options
 from pysan.policy.fields import setting, whole
 from pysan.policy.settings import Search
@@ -33,12 +35,12 @@ class TwoPhase(Algorithm[BorderedProblem]):
         return Scope.ALL
 
     def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
-        budget = SolverBudget(search, problem.limits)
-        result = hold_border(problem, DeletionProgram(problem, budget, search.max_deletions), budget)
-        if result.best is None and not result.stopped and problem.must_keep.any():
+        budget = TieBreakingBudget(search, problem.limits)
+        result = hide_by_deleting(problem, search, budget)
+        if result.best is None and problem.must_keep.any():
             # Insertions may bring back a must-keep itemset that no deletions can spare.
             loose = replace(problem, must_keep=np.zeros_like(problem.must_keep))
-            result = hold_border(loose, DeletionProgram(loose, budget, search.max_deletions), budget)
+            result = hide_by_deleting(loose, search, budget)
         first = require_candidate(problem, search.method, result)
         if not first.lost.any():
             objective = None if threshold_may_fall(problem) else "fewest deletions that lose nothing, with no insertion"
@@ -52,7 +54,7 @@ def _alternate(
     problem: BorderedProblem, search: Search, budget: SolverBudget, hidden: HidingSolution, stopped: str | None
 ) -> tuple[BorderSearch, int]:
     """`hidden` is inline's release, and only a better one takes its place."""
-    best, most = hidden, read_options(search, TwoPhaseOptions).rounds
+    best, greedy, most = hidden, hidden.greedy, read_options(search, TwoPhaseOptions).rounds
     for rounds in range(1, most + 1):
         restored = hold_border(problem, InsertionProgram(problem, budget, hidden), budget, hidden)
         best = min(best, restored.best or best, key=lambda candidate: candidate.rank(problem))
@@ -73,7 +75,7 @@ def _alternate(
             break
         edits = followed_by(edits, again.best.edits)
         hidden = HidingSolution(edits, shortfall_after(problem, edits))
-    return BorderSearch(best, True, stopped), rounds
+    return BorderSearch(replace(best, greedy=greedy), True, stopped), rounds
 
 
 def _after(problem: BorderedProblem, edits: Edits) -> BorderedProblem:
