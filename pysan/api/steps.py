@@ -22,6 +22,7 @@ from pysan.publishing.export import release_table
 from pysan.publishing.publish import check_targets, publish, source_files
 from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report
+from pysan.report.note import check_note, write_note
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
 from pysan.verification.check import Original
@@ -46,6 +47,7 @@ def check_outputs(source: object, policy: Policy) -> None:
     """Refuse, before any work, an output that cannot or must not be written."""
     check_targets(source, policy)
     check_report_files(policy, source_files(source, policy))
+    check_note(policy, source_files(source, policy))
 
 
 def make_release(source: object, baskets: Baskets, policy: Policy, method: Method) -> JudgedRelease:
@@ -90,6 +92,7 @@ def deliver(command: str, release: Baskets, verdict: Verdict, journal: Journal, 
         return build_report(command, verdict, journal, {**facts, "published": None, "sha256": {}})
     named = {kind: str(name) for kind, name in (("out", targets.out), ("into", targets.into)) if name is not None}
     if not named:
+        write_note(verdict.policy)
         report = build_report(command, verdict, journal, {**facts, "published": {}, "sha256": {}})
         return Report(report, release=release_table(release))
     try:
@@ -97,6 +100,7 @@ def deliver(command: str, release: Baskets, verdict: Verdict, journal: Journal, 
     except _LateWarningError:
         findings = verdict.findings | {"warnings": judge_warnings(verdict.policy)}
         return deliver(command, release, replace(verdict, findings=findings), journal, facts)
+    write_note(verdict.policy)
     return build_report(command, verdict, journal, {**facts, "published": named, "sha256": digests})
 
 

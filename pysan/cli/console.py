@@ -85,7 +85,10 @@ class _Lines(logging.Handler):
         # Statements, and whatever other libraries have to say, are for --verbose.
         for_everyone = record.name == log.name and record.levelno >= logging.INFO
         if output.verbose or (for_everyone and (record.levelno >= logging.WARNING or not output.quiet)):
-            say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+            message = record.getMessage()
+            # A warning may end in lines to paste. Indented, they cannot pass for the run's own output.
+            first, *rest = message.split("\n") if record.levelno >= logging.WARNING else [message]
+            say(("Warning: " if record.levelno >= logging.WARNING else "") + first, *(f"  {line}" for line in rest))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from pysan.publishing.atomic_files import check_output, write_private
 from pysan.report.report import Report
 
 _OPENING = re.compile(
-    rb'\{\s*"format_version":\s*\d+,\s*"command":\s*"(sanitize|plan|apply|verify|compare)"'
+    rb'\{\s*"format_version":\s*\d+,\s*"command":\s*"(sanitize|plan|apply|verify|audit|compare)"'
     rb'|<!DOCTYPE html>.*<meta name="generator" content="pysan ',
     re.DOTALL,
 )

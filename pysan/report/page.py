@@ -1,9 +1,9 @@
 """A report as one HTML file that loads nothing from outside."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import partial
 from hashlib import sha256
 from html import escape
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pysan import __version__
-from pysan.policy.patterns import Pattern, write_items
 from pysan.report import charts, comparison, findings
+from pysan.report.answers import answers, digests
 from pysan.report.findings import Figures
-from pysan.report.text import cell, confidence, percent, printable
+from pysan.report.tables import release_tables, table_of
+from pysan.report.text import cell, counted, percent, printable
 
 _DETAILS_LISTED = 50
 _MEASURES = (
@@ -24,16 +25,6 @@ _MEASURES = (
     ("dissimilarity", "Dissimilarity", "net change in the number of (transaction, item) pairs"),
     ("accuracy", "Accuracy", "of the transactions are unchanged"),
 )
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    title: str
-    header: Sequence[str]
-    rows: list[list[str]]
-    text_columns: int  # the rest hold figures
-    note: str
 
 
 def to_html(report: Figures) -> str:
@@ -60,87 +51,37 @@ def to_notebook(report: Figures) -> str:
 
 
 def _release(report: Figures) -> dict[str, Any]:
-    measured = report["lost"] is not None
+    doubtful = report["exposed"] or report["warnings"]
     return {
-        "tone": "bad" if not report["passed"] else "wary" if report["exposed"] else "good",
+        "tone": "bad" if not report["passed"] else "wary" if doubtful else "good",
         "verdict": findings.verdict(report),
         "scope": f"{findings.thresholds(report)} {findings.outcome(report)}",
-        "tiles": _tiles(report),
-        "sentences": [*findings.side_effects(report), *findings.quality(report)],
-        "secrets_chart": charts.secrets(report),
+        "answers": answers(report),
+        "digests": digests(report),
+        "secrets": [_secret(report, pattern) for pattern in findings.patterns_by_concern(report)],
+        "name_of": partial(findings.named, report),
+        "gaps": (report.get("audit") or {}).get("not_examined", []),
+        "secrets_chart": charts.secrets(report) if report["patterns"] else None,
         "supports_chart": charts.supports(report) if report["to_keep"] else None,
-        "disclosure_chart": charts.disclosure(report) if report["disclosure"] else None,
-        "tables": [_patterns(report), *(_losses_and_edits(report) if measured else [])],
-        "measures": [(name, percent(report[key]), meaning) for key, name, meaning in _MEASURES if measured],
+        "disclosure_chart": charts.disclosure(report) if report["disclosure"] and not report["exposed"] else None,
+        "tables": list(release_tables(report)),
+        "method_details": list(_method_details(report)),
     }
 
 
-def _tiles(report: Figures) -> list[tuple[object, int | None, str]]:
-    """Each headline figure, the whole that it is a part of, and its label."""
-    total = len(report["patterns"])
-    tiles: list[tuple[object, int | None, str]] = [(total - report["exposed"], total, "patterns hidden")]
+def _secret(report: Figures, pattern: Figures) -> tuple[str, str, str]:
+    before = "" if pattern["support_before"] is None else f", from {pattern['support_before']:,}"
+    support = f"in {counted(pattern['support_after'], 'basket')}{before}"
+    return findings.pattern_name(report, pattern), support, findings.state(pattern)
+
+
+def _method_details(report: Figures) -> Iterator[tuple[str, str]]:
+    if method := findings.method(report):
+        yield "Method", method
+    if not report["exposed"]:
+        yield "Disclosure", findings.disclosure(report)
     if report["lost"] is not None:
-        if findings.hides_rules(report):
-            tiles.append((report["lost_rules"], report["rules_to_keep"], "other rules lost"))
-        else:
-            tiles.append((report["lost"], report["to_keep"], "other itemsets lost"))
-        tiles.append((report["changed_transactions"], max(report["transactions"]), "transactions changed"))
-    if report["disclosure"]:
-        worst = findings.worst_disclosure(report)
-        tiles.append((percent(worst["share"] if worst else 0), None, "disclosure share"))
-    return tiles
-
-
-def _patterns(report: Figures) -> Table:
-    rules = findings.hides_rules(report)
-    header = ["Pattern", "State", "Support before", "Support after"]
-    rows = [
-        [
-            *(pattern["pattern"], findings.state(pattern), pattern["support_before"], pattern["support_after"]),
-            *(confidence(pattern.get(f"confidence_{when}")) for when in ("before", "after") if rules),
-        ]
-        for pattern in findings.patterns_by_concern(report)
-    ]
-    header += ["Confidence before", "Confidence after"] if rules else []
-    return _table("patterns", "Secret patterns", header, rows, text_columns=2)
-
-
-def _losses_and_edits(report: Figures) -> Iterable[Table]:
-    if "lost_rule_list" in report:
-        listed = report["lost_rule_list"]
-        rows = [
-            (
-                Pattern.of(rule["consequent"], rule["antecedent"]),
-                rule["support_before"],
-                confidence(rule["confidence_before"]),
-            )
-            for rule in listed
-        ]
-        cut = f" These are the {len(listed):,} of greatest support, of {report['lost_rules']:,}."
-        note = "Rules that are no secret, and can be mined no more." + (
-            cut if len(listed) < report["lost_rules"] else ""
-        )
-        yield _table("lost-rules", "Lost rules", ("Rule", "Support before", "Confidence before"), rows, note=note)
-    yield _table(
-        "lost",
-        "Lost itemsets",
-        ("Itemset", "Support before", "Support after"),
-        [
-            (write_items(itemset["items"]), itemset["support_before"], itemset["support_after"])
-            for itemset in sorted(report["lost_itemsets"], key=lambda itemset: -itemset["support_before"])
-        ],
-        note="Itemsets that were frequent and hold no secret, and are frequent no more.",
-    )
-    yield _table(
-        "edited",
-        "Edited items",
-        ("Item", "Deleted from", "Inserted into"),
-        [
-            (item["item"], item["deleted"], item["inserted"])
-            for item in sorted(report["edited_items"], key=lambda item: -item["deleted"] - item["inserted"])
-        ],
-        note="The number of transactions that lost or gained each item.",
-    )
+        yield from ((name, f"{percent(report[key])} {meaning}") for key, name, meaning in _MEASURES)
 
 
 def _comparison(report: Figures) -> dict[str, Any]:
@@ -151,21 +92,10 @@ def _comparison(report: Figures) -> dict[str, Any]:
         "verdict": comparison.verdict(report),
         "scope": comparison.scope(report),
         "chart": charts.loss_against_edits(report) if comparison.measured(report) else None,
-        "methods": _table("methods", "Methods", list(map(str, header)), rows, text_columns=2),
+        "methods": table_of("methods", "Methods", list(map(str, header)), rows, text_columns=2),
         "remarks": comparison.remarks(report),
-        "patterns": _table("patterns", "Secret patterns", ["Pattern"], [[p] for p in hidden]),
+        "patterns": table_of("patterns", "Secret patterns", ["Pattern"], [[p] for p in hidden]),
     }
-
-
-def _table(
-    name: str,
-    title: str,
-    header: Sequence[str],
-    rows: Iterable[Iterable[object]],
-    text_columns: int = 1,
-    note: str = "",
-) -> Table:
-    return Table(name, title, header, [list(map(cell, row)) for row in rows], text_columns, note)
 
 
 def _detail(value: object) -> str:

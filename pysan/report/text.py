@@ -14,6 +14,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    return separator.join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}"
+
+
 def percent(share: float) -> str:
     """To one decimal or two digits, and never rounded to 0% or 100%, which would mean none or all."""
     if 0.9995 <= share < 1:

@@ -65,18 +65,21 @@ def said(report):
 
 def test_another_methods_optimum_is_not_passed_off_as_least_loss(paper):
     assert "max-accuracy: proven optimal for its own objective only" in said(paper)
-    assert f"At most {paper['lost']} itemsets away. No loss is proven unavoidable." in said(paper)
+    assert f"At most {paper['lost']} itemsets from the best. No loss is proven unavoidable." in said(paper)
     assert "4, 10 0 -> 0 already hidden" in said(paper)
 
 
 @pytest.mark.parametrize(
     ("claims", "sentences"),
     [
-        ({"lost": 12, "lost_lower_bound": 9}, ["not proven optimal", "At most 3 itemsets away", "loses 9 or more"]),
-        ({"lost": 0}, ["Reached: no itemset is lost"]),
+        (
+            {"lost": 12, "lost_lower_bound": 9},
+            ["not proven optimal", "At most 3 itemsets from the best", "loses 9 or more"],
+        ),
+        ({"lost": 0}, ["No itemset is lost"]),
         (
             {"lost": 10, "lost_lower_bound": 10, "status": "optimal", "optimal_for": "fewest lost itemsets"},
-            ["min-loss: proven optimal for fewest lost itemsets", "Reached: no way"],
+            ["min-loss: proven optimal for fewest lost itemsets", "No way"],
         ),
     ],
 )
@@ -111,7 +114,7 @@ def test_a_long_list_still_shows_the_exposed_pattern(paper):
     exposed = paper["patterns"][0] | {"pattern": "the last", "exposed": True}
     text = said(paper | {"patterns": [*paper["patterns"] * 10, exposed]})
     assert "State the last" in text
-    assert "and 31 more, 10 of them already hidden" in text
+    assert "and 45 more, 10 of them already hidden" in text
 
 
 def test_rounding_never_crosses_a_line_that_matters():
