@@ -96,7 +96,8 @@ def _money(before: float, after: float) -> str:
     if amount(before) == amount(after):
         return f"Money: the total is {amount(after)}, as in the source."
     share = f" ({percent(abs(after - before) / abs(before))})" if before else ""
-    return f"Money: the total {'falls' if after < before else 'rises'} by {amount(abs(after - before))}{share}, to {amount(after)}."
+    way = "falls" if after < before else "rises"
+    return f"Money: the total {way} by {amount(abs(after - before))}{share}, to {amount(after)}."
 
 
 def _item_change(report: Figures, change: Figures) -> str:

@@ -82,7 +82,7 @@ def secrets(report: Figures) -> Figure:
         _before_and_after(panels[1], patterns, "confidence", report["min_confidence"])
         panels[1].set(xlim=(0, 1.03), xlabel=f"Confidence (threshold {percent(report['min_confidence'])})")
         panels[1].xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    names = [_shortened(pattern["pattern"]) for pattern in patterns] if labelled else []
+    names = [_shortened(findings.pattern_name(report, pattern)) for pattern in patterns] if labelled else []
     panels[0].set_yticks(range(len(names)), names, color=_INK)
     panels[0].set(ylim=(len(patterns) - 0.4, -0.6), ylabel="" if labelled else f"{len(patterns):,} patterns")
     _legend(figure, panels[0])

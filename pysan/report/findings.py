@@ -147,7 +147,8 @@ def _distance(report: Figures) -> str:
     if lost <= bound:
         return "No way of deleting the patterns' own items loses fewer itemsets."
     floor = f"Any way of deleting the patterns' own items loses {bound:,} or more."
-    return f"At most {counted(lost - bound, 'itemset')} from the best. {floor if bound else 'No loss is proven unavoidable.'}"
+    floor = floor if bound else "No loss is proven unavoidable."
+    return f"At most {counted(lost - bound, 'itemset')} from the best. {floor}"
 
 
 def worst_disclosure(report: Figures) -> Figures | None:
