@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from pysan.api.common import count_source
+from pysan.columns.giveaways import find_giveaways
+from pysan.columns.profile import Profile
 from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.feedback import stage
@@ -16,13 +19,14 @@ from pysan.mining.itemsets import TooManyItemsetsError, mine_itemsets
 from pysan.policy.fields import path
 from pysan.policy.patterns import Pattern
 from pysan.policy.policy import Policy, load_policy
-from pysan.policy.settings import Reading
+from pysan.policy.settings import Reading, ReleaseColumns
 from pysan.policy.thresholds import Threshold, parse_threshold
 from pysan.problem.lattice import Lattice
 from pysan.publishing.atomic_files import check_output, write_private
 from pysan.report.policy_draft import Candidate, PolicyDraft
 from pysan.sources.baskets import Shape
 from pysan.sources.read import open_baskets
+from pysan.views.derived import derive_views
 
 _LADDER = [parse_threshold(f"{share}%") for share in (100, 90, 70, 50, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.01)]
 _ENOUGH = 100  # itemsets of several items, at which a threshold is low enough to be of interest
@@ -36,8 +40,13 @@ def init(source: object, out: str, **settings: Any) -> PolicyDraft:
     if os.path.lexists(file):
         raise InputError(f"{file} exists, and init replaces nothing. Give --out another name.")
     check_output(file, "--out", (".toml",), [source], overwrite=False)
+    keeps = policy.release_columns != ReleaseColumns()
+    policy = policy if keeps else replace(policy, release_columns=ReleaseColumns(keep_all=True))
     with open_baskets(source, policy) as baskets:
         counts = count_source(baskets)
+        profile = Profile.released(baskets, policy)
+        giveaways = {each.reading.column.name: each.setting for each in find_giveaways(profile)}
+        views = derive_views(counts, policy, profile)
         with stage("mine"):
             given = policy.mining.min_support
             threshold, frequent = (
@@ -55,6 +64,10 @@ def init(source: object, out: str, **settings: Any) -> PolicyDraft:
         min_count=threshold.count(counts.transaction_count),
         itemset_count=len(frequent),
         candidates=list(_strongest(frequent, counts.transaction_count, policy.mining.min_confidence)),
+        further_columns=[column.name for column in baskets.shape.kept if column.name not in giveaways],
+        keeps_them=keeps,
+        giveaways=giveaways,
+        views=views,
     )
     write_private(file, draft.to_toml(), overwrite=False)
     return draft

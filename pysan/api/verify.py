@@ -35,7 +35,7 @@ from pysan.report.measures import build_report
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
 from pysan.sources.read import open_baskets, read_baskets
-from pysan.sources.releases import open_release, release_policy
+from pysan.sources.releases import open_release, release_policy, require_all_rows
 from pysan.verification.check import Original
 from pysan.verification.previous_releases import PreviousReleases, read_previous, shares_tids, under_source_tids
 from pysan.verification.verdict import Verdict, judge
@@ -92,7 +92,7 @@ def _policy(release: object, original: object, policy: Policy) -> Policy:
 
 
 def _alone(stack: ExitStack, release: object, policy: Policy) -> tuple[Baskets, Verdict]:
-    baskets = stack.enter_context(open_baskets(release, policy))
+    baskets = require_all_rows(stack.enter_context(open_baskets(release, policy)))
     counts = count_source(baskets)
     goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
     goal = with_selected(goal, policy, counts, before_edits=False)
@@ -117,7 +117,7 @@ def _against(
     counts = count_source(source)
     if in_database and _is_same(release, original):
         named = release_policy(policy, reading.table, reading.query, keep_all=True)
-        edited = read_baskets(source.engine, release, named, source.shape)
+        edited = require_all_rows(read_baskets(source.engine, release, named, source.shape))
     else:
         edited = open_release(stack, release, policy, source.shape, named=in_database, keep_all=True)
     goal = read_goal(counts, policy, database=(source if is_database(original) else edited).engine)

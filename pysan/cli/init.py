@@ -4,18 +4,19 @@ import click
 
 from pysan.cli.options import given, settings
 from pysan.cli.results import show
-from pysan.policy.settings import Limits, Mining, Reading
+from pysan.policy.settings import Limits, Mining, Reading, ReleaseColumns
 from pysan.report.text import counted, printable
 
 
 @click.command("init")
 @click.argument("source")
 @click.option("--out", metavar="FILE.toml", default="policy.toml", help="The file to write. Default: policy.toml.")
-@settings(Mining, Reading, Limits, without=("policy", "max_rules", "max_file_size"))
+@settings(Mining, Reading, ReleaseColumns, Limits, without=("policy", "tids", "key_file", "max_rules", "max_file_size"))
 def command(source: str, out: str, **options: Any) -> None:
     """Write a policy file for SOURCE to start from.
 
-    It holds the columns, a threshold, and the strongest patterns as candidates. No file is ever replaced.
+    It holds the columns, a threshold, the likely views, and the strongest patterns as candidates.
+    No file is ever replaced.
     """
     from pysan.api.init import init
 

@@ -26,8 +26,7 @@ def with_hide_table(engine: Engine, policy: Policy) -> Hiding:
         raise InputError(
             f"--hide-table: {error}".replace("--table or --query", "a table of the source's database")
         ) from None
-    if policy.targets.into is not None:
-        engine.check_target(policy.targets.into, relation, policy.targets.overwrite)
+    engine.check_targets(policy.targets, relation)
     patterns = _read(engine, relation, name)
     if not patterns and not policy.hiding.hide:
         raise InputError(f"The table {name} has no pattern to hide. {FORMS}")

@@ -9,6 +9,7 @@ import pytest
 
 import pysan
 from pysan.api.init import init
+from pysan.api.sample import write_sample
 from pysan.errors import InputError
 from tests import oracle
 from tests.helpers import as_table, baskets_of, random_baskets
@@ -28,7 +29,8 @@ def test_the_draft_is_private_hides_nothing_yet_and_works_once_a_candidate_is_un
         pysan.sanitize(shop / "shop.csv", policy=file)
     written = uncomment(file)
     assert (written["tid"], written["item"], written["min_support"]) == (["receipt"], "product", "2%")
-    report = pysan.sanitize(shop / "shop.csv", policy=file, method="coefficient")
+    assert (written["protect"], written["edit"]) == ("strong", "move")
+    report = pysan.sanitize(shop / "shop.csv", policy=file, method="coefficient", protect="threshold")
     assert [(p["items"], p["support_after"]) for p in report.patterns] == [(written["hide"][0], 99)]
     assert (tmp_path / "release.parquet").exists()
 
@@ -38,7 +40,7 @@ def test_every_commented_setting_is_a_real_one(shop, tmp_path):
     init(shop / "shop.csv", str(file))
     uncomment(file)
     file.write_text(re.sub(r"^# (?=\w+ = )", "", file.read_text(), flags=re.MULTILINE))
-    report = pysan.sanitize(shop / "shop.csv", policy=file, method="coefficient")
+    report = pysan.sanitize(shop / "shop.csv", policy=file, method="coefficient", protect="threshold")
     assert (report.patterns[0]["support_after"], report.min_confidence) == (49, 0.6)
     assert (tmp_path / "report.html").exists()
 
@@ -119,3 +121,15 @@ def test_a_database_table_and_its_columns_are_written_down(tmp_path):
         init(connection, str(tmp_path / "policy.toml"), table="sales", tid=["d", "a, b"], item="sku")
         assert "out" not in uncomment(tmp_path / "policy.toml")
         assert pysan.verify(connection, policy=tmp_path / "policy.toml").patterns[0]["support_after"] == 20
+
+
+def test_the_likely_views_are_written_down_and_no_column_is_released_unasked(tmp_path):
+    source = write_sample(tmp_path)[2]
+    init(source, str(tmp_path / "kept.toml"), keep_all=True)
+    kept = tomllib.loads((tmp_path / "kept.toml").read_text())
+    assert kept["keep"] == ["order_date", "customer", "quantity", "unit_price"]
+    assert {"tid": ["customer"]} in kept["view"]
+    init(source, str(tmp_path / "bare.toml"))
+    bare = (tmp_path / "bare.toml").read_text()
+    assert not {"keep", "view"} & tomllib.loads(bare).keys()
+    assert tomllib.loads(re.sub(r"^# (?=\w+ = |\[\[)", "", bare, flags=re.MULTILINE))["view"] == kept["view"]

@@ -107,7 +107,7 @@ def test_a_failed_verification_without_the_original(page):
     pysan.verify(as_table(PAPER), **PAPER_GOAL, report=page.file)
     page.open()
     assert page.find("header.bad h1").text == "FAILED: 4 of 4 patterns can still be mined."
-    assert page.charts() == ["secrets", "disclosure"]
+    assert page.charts() == ["secrets"]
     assert page.texts("#patterns td:nth-child(2)") == ["EXPOSED"] * 4
     assert page.texts("#lost") == []
 

@@ -95,7 +95,7 @@ def test_the_disclosure_share_is_that_of_the_worst_threshold(paper):
     ]
     text = said(paper | {"disclosure": curve, "min_count": [50, 50]})
     assert "25%. Mining at a support of 48 shows 12 more itemsets, 3 of them secret." in text
-    assert "Not estimated" in said(paper | {"disclosure": []})
+    assert "Not estimated" in findings.disclosure(paper | {"disclosure": []})
 
 
 def test_a_rule_shows_its_confidence_and_what_would_bring_it_back():

@@ -1,6 +1,5 @@
 """The selectors, resolved on the release, cover no pattern beside the secrets that the other checks count."""
 
-from pysan.editing.labels import plain_pairs
 from pysan.engines.statements import union_all
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.selected import selected_in_pairs, selected_patterns
@@ -14,8 +13,11 @@ def check(evidence: Evidence) -> Finding:
     confidence = policy.mining.min_confidence
     found = selected_patterns(evidence.counts, goal, policy, confidence, derived=hides_in_derived_views(policy))
     for earlier in evidence.previous.holdings:
-        union = union_all([plain_pairs(release), earlier.published])
-        found |= selected_in_pairs(release.engine, union, goal, policy, confidence)
+        union = union_all([release.labelled(), earlier.published])
+        shown = selected_in_pairs(release.engine, union, goal, policy, confidence)
+        if policy.hiding.from_now_on:
+            shown -= selected_in_pairs(release.engine, earlier.published, goal, policy, confidence)
+        found |= shown
     missed = sorted(found.difference(goal.secrets), key=str)
     matched = [
         {
