@@ -1,18 +1,33 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+COMMA := ,
+PYSAN := cd build/demo && $(abspath $(BIN))/pysan
+# The tutorial's job from end to end, and a quick test of each dependency.
+LOWEST_TESTS := tests/test_docs.py tests/compatibility tests/mining tests/solving tests/sources/test_formats.py \
+	tests/publishing/test_export.py tests/report/test_html.py
 # pyspark is half a gigabyte, and of no use without Java. Its tests then skip, and say so.
 SPARK := $(if $(shell command -v java)$(JAVA_HOME),$(VENV)/installed-spark)
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-slow test-lowest lint clean
 
+# The tutorial in short: a plain release that the audit sees through, then strong ones for two months.
 demo: $(VENV)/installed
-	$(BIN)/python fixtures/make_shop.py build/demo
-	$(BIN)/pysan sanitize build/demo/shop.csv --hide build/demo/secrets.txt --min-support 2% \
-		--out build/demo/release.parquet --report build/demo/report.html --overwrite
+	rm -rf build/demo
+	$(BIN)/pysan sample build/demo
+	$(PYSAN) sanitize january.csv --policy supplier.toml --protect threshold --derived-views hide --out plain.parquet
+	$(PYSAN) audit plain.parquet --policy supplier.toml; test $$? = 1
+	$(PYSAN) sanitize january.csv --policy supplier.toml --out january.parquet --report january.html
+	$(PYSAN) sanitize february.csv --policy supplier.toml --previous january.parquet --out february.parquet
 
-test: $(VENV)/installed-test $(SPARK) $(VENV)/dbt/installed
-	PYSAN_TEST_DBT=$(abspath $(VENV))/dbt/bin/dbt $(BIN)/python -m pytest -n auto
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n auto -m "not slow"
+
+test-slow: $(VENV)/installed-test $(VENV)/installed-lint $(SPARK) $(VENV)/dbt/installed
+	PYSAN_TEST_DBT=$(abspath $(VENV))/dbt/bin/dbt $(BIN)/python -m pytest -n auto -m slow
+
+test-lowest: $(VENV)/lowest/installed
+	$(VENV)/lowest/bin/python -m pytest -n auto $(LOWEST_TESTS)
 
 lint: $(VENV)/installed-test $(VENV)/installed-spark $(VENV)/installed-lint
 	$(BIN)/ruff check .
@@ -36,4 +51,11 @@ $(VENV)/installed-%: $(VENV)/installed
 $(VENV)/dbt/installed: $(VENV)/installed
 	$(PYTHON) -m venv $(VENV)/dbt
 	$(VENV)/dbt/bin/python -m pip install --quiet --editable '.[dbt]'
+	touch $@
+
+$(VENV)/lowest/installed: $(VENV)/installed
+	$(PYTHON) -m venv $(VENV)/lowest
+	$(PYTHON) tests/lowest_versions.py > $(VENV)/lowest/constraints.txt
+	$(VENV)/lowest/bin/python -m pip install --quiet --constraint $(VENV)/lowest/constraints.txt \
+		--editable '.[test$(if $(SPARK),$(COMMA)spark)]'
 	touch $@
