@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from sqlglot import exp
 
 from pysan.editing.labels import plain_label
 from pysan.engines.base import Column
-from pysan.engines.statements import as_text, select_from, statement
+from pysan.engines.statements import as_text, select_from, statement, union_all
 from pysan.expressions.spellings import MISSING
 from pysan.expressions.text_dates import looks_like_date
 from pysan.expressions.values import NUMBERS, AmbiguousError, Value, ValueType, fragment, type_of
@@ -23,7 +22,7 @@ from pysan.problem.arrays import Floats, Ints
 from pysan.sources.baskets import Baskets
 from pysan.sources.expressions import Expressions
 
-_SAMPLE_ROWS = 4000  # from each end
+_SAMPLE_ROWS = 3000  # from each end
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,6 @@ class ColumnRange:
     different: int
     lowest: Any
     highest: Any
-    positive_rows: int
 
 
 class Profile:
@@ -87,8 +85,14 @@ class Profile:
             for each in self.further
             if each.type in NUMBERS
         ]
-        query = statement("columns/sample", staged=self.baskets.rows, values=list(values), row_count=_SAMPLE_ROWS)
-        return Sample(self.baskets.engine.fetch(query))
+        rows = self.baskets.rows
+        if self.baskets.row_count <= 4 * _SAMPLE_ROWS:
+            return Sample(self.baskets.engine.fetch(select_from(rows, *values)))
+        first, last = (
+            statement("columns/sample", staged=rows, values=list(values), row_count=_SAMPLE_ROWS) for _ in "ab"
+        )
+        next(last.find_all(exp.Ordered)).set("desc", True)
+        return Sample(self.baskets.engine.fetch(union_all([first, last])))
 
     def range_of(self, reading: ColumnReading) -> ColumnRange:
         if reading.written not in self._ranges:
@@ -97,10 +101,8 @@ class Profile:
             query = statement(
                 "columns/range",
                 staged=self.baskets.rows,
-                name=exp.column(reading.staged),
                 stored=self.distinguishable(reading.staged).as_(reading.staged),
                 reading=reading.value.sql if value.type is not reading.type else sql,
-                is_positive=fragment("$x > 0", x=reading.value.sql) if reading.type in NUMBERS else exp.false(),
             )
             self._ranges[reading.written] = ColumnRange(*self.baskets.engine.one_row(query))
         return self._ranges[reading.written]
@@ -143,21 +145,28 @@ class Sample:
     def __init__(self, rows: pa.Table) -> None:
         texts = [name for name in rows.column_names if not name.endswith("_number")]
         self._rows = rows.sort_by([(name, "ascending") for name in texts])
+        self._texts: dict[str, list[str]] = {}
+        self._codes: dict[str, Ints] = {}
         self.basket = self.codes("tid")  # by row
         self.sizes = np.bincount(self.basket)  # this and the next are by basket
         self.starts = np.cumsum(self.sizes) - self.sizes
 
     def texts(self, staged: str) -> list[str]:
-        return list(pc.fill_null(self._rows[staged].cast(pa.string()), "").to_pylist())
+        """Empty where there is none."""
+        if staged not in self._texts:
+            self._texts[staged] = [text or "" for text in self._rows[staged].to_pylist()]
+        return self._texts[staged]
 
     def numbers(self, staged: str) -> Floats:
         """NaN where there is none."""
-        return np.asarray(self._rows[f"{staged}_number"].to_numpy(), dtype=np.float64)
+        return np.array(self._rows[f"{staged}_number"].to_pylist(), dtype=np.float64)
 
     def codes(self, staged: str) -> Ints:
         """Each row's value as a number from 0, in the order of first appearance. NULL is a value."""
-        values = self._rows[staged].cast(pa.string()).combine_chunks()
-        return np.asarray(values.dictionary_encode(null_encoding="encode").indices, dtype=np.int64)
+        if staged not in self._codes:
+            seen: dict[str, int] = {}
+            self._codes[staged] = np.array([seen.setdefault(text, len(seen)) for text in self.texts(staged)], np.int64)
+        return self._codes[staged]
 
     def is_per_transaction(self, staged: str) -> bool:
         """Whether nearly every basket of several rows has one value. A few may straddle a minute."""

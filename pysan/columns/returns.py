@@ -27,8 +27,9 @@ def return_marks(profile: Profile) -> list[ReturnMark]:
     marks = []
     for reading in profile.further:
         if reading.type in NUMBERS and not reading.staged.startswith("tid"):
-            found = profile.range_of(reading)
-            if found.different and found.lowest < 0 and 2 * found.positive_rows > profile.baskets.row_count:
+            signs = statement("columns/signs", staged=profile.baskets.rows, number=reading.value.sql)
+            negative, positive = profile.baskets.engine.one_row(signs)
+            if negative and 2 * positive > profile.baskets.row_count:
                 marks.append(ReturnMark(f"{reading.written} < 0", f"{reading.written} > 0"))
     for staged, column in profile.columns.items():
         if staged.startswith("tid") and column.kind is Kind.TEXT and not profile.hashes_tids:

@@ -1,11 +1,9 @@
-"""Warnings where the data itself shows which baskets were edited."""
+"""A warning where the baskets' lengths show which were edited. columns/ looks at the kept columns."""
 
 from sqlglot import exp
 
-from pysan.editing.labels import plain_label
 from pysan.engines.statements import statement
 from pysan.feedback import warn
-from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Baskets
 
 
@@ -18,9 +16,3 @@ def warn_of_giveaways(baskets: Baskets, touched: exp.Table) -> None:
             break
     else:
         warn(f"Every basket has {longest} items, so a recipient can tell the edited ones by their length.")
-    for name, kept in baskets.shape.staged.items():
-        if name.startswith("kept") and kept.kind in (Kind.INTEGER, Kind.NUMBER, Kind.TEXT):
-            label = plain_label(exp.column(name, "s"), kept.kind)
-            several, even = engine.one_row(statement("editing/even_steps", staged=touched, kept=label))
-            if even * 2 > several:
-                warn(f"The kept column {kept.name} holds line numbers, whose gaps show the deletions. Leave it out.")

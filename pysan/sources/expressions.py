@@ -63,11 +63,7 @@ class Expressions:
         """A number for each group of a GROUP BY. A column outside SUM, COUNT, MIN, MAX or AVG gives its greatest."""
         with _explained(text, what):
             sql = self._binder(aggregates=True).bind(parse(text, self.columns), ValueType.NUMBER).sql.copy()
-            if not sql.find(exp.AggFunc):
-                raise ExpressionError("it adds nothing up. Write it with SUM or COUNT, such as SUM(quantity * price).")
-        for column in [column for column in sql.find_all(exp.Column) if not column.find_ancestor(exp.AggFunc)]:
-            column.replace(exp.Max(this=column.copy()))
-        return sql
+        return sql.transform(_aggregated)
 
     def _binder(self, *, aggregates: bool) -> Binder:
         return Binder(self._engine, self.columns, self.convert, aggregates=aggregates)
@@ -90,6 +86,11 @@ def _explained(text: str, what: str) -> Iterator[None]:
     except ExpressionError as error:
         error.args = (f"{what} {text[:200]!r} cannot be used: {error}",)
         raise
+
+
+def _aggregated(node: exp.Expr) -> exp.Expr:
+    is_bare = isinstance(node, exp.Column) and not node.find_ancestor(exp.AggFunc)
+    return exp.Max(this=node.copy()) if is_bare else node
 
 
 def _stored(name: str, column: Column) -> Value:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from pysan.columns.profile import Profile
+from pysan.columns.rewriting import rewritten_columns
 from pysan.editing.labels import plain_label
-from pysan.engines.statements import as_text, statement
+from pysan.engines.statements import as_text, select_from, statement
 from pysan.errors import InputError
 from pysan.expressions.values import Value, ValueType, fragment
+from pysan.policy.policy import Policy
 from pysan.policy.viewing import View
 from pysan.policy.vocabulary import Kind
-from pysan.sources.baskets import joined_tid
+from pysan.sources.baskets import Baskets, joined_tid
 
 SLICE_SEPARATOR = "\x1f"  # between the values of `each` in a slice's label, where NULL is empty
 
@@ -27,29 +29,31 @@ class BoundView:
     view_tid: exp.Expr
     view_item: exp.Expr
     inputs: list[exp.Expr]  # the staged columns that make `slice` and `view_tid`
+    has_item: exp.Expr | None  # None where every row has one
+
+    @property
+    def counted_rows(self) -> exp.Expr:
+        """Which rows count towards N, given that they have a tid in the view."""
+        return self.included if self.has_item is None else fragment("$a AND $b", a=self.included, b=self.has_item)
+
+    @property
+    def labels(self) -> list[exp.Expr]:
+        return [self.slice.as_("slice"), self.view_tid.as_("view_tid"), self.view_item.as_("view_item")]
 
     def rows(self, staged: exp.Expr, *further: str) -> exp.Expr:
         """For each row in the view: tid, item and any `further` staged columns, then slice, view_tid and view_item."""
-        return statement(
-            "views/rows",
-            staged=staged,
-            carried=[exp.column(name, "s") for name in ("tid", "item", *further)],
-            slice=self.slice,
-            view_tid=self.view_tid,
-            view_item=self.view_item,
-            included=self.included,
-        )
+        included = self.counted_rows
+        if self.view.tid:
+            included = fragment("$included AND NOT $tid IS NULL", included=included, tid=self.view_tid)
+        return select_from(staged, *map(exp.column, ("tid", "item", *further)), *self.labels).where(included.copy())
 
     def slice_sizes(self, staged: exp.Expr) -> exp.Expr:
         """Rows of (slice, transactions)."""
-        included = self.included
-        if self.view.item is not None:
-            included = fragment("$included AND NOT $item IS NULL", included=included, item=self.view_item)
         return statement(
             "views/slice_sizes",
             staged=staged,
             inputs=self.inputs or [exp.convert(1).as_("constant")],
-            included=included,
+            included=self.counted_rows,
             slice=self.slice,
             view_tid=self.view_tid,
         )
@@ -60,22 +64,30 @@ class ViewBinder:
 
     def __init__(self, profile: Profile) -> None:
         self.profile, self.expressions = profile, profile.expressions
+        self._bound: dict[View, BoundView] = {}
 
     def bind(self, view: View) -> BoundView:
+        if view not in self._bound:
+            self._bound[view] = self._bind(view)
+        return self._bound[view]
+
+    def _bind(self, view: View) -> BoundView:
         own_tid = self._as_label(as_text(exp.column("tid")))
         each = [self._label(text, "each") for text in view.each]
         tids = [self._label(text, "tid") for text in view.tid] or [own_tid]
         slice_label = self._as_label(_joined([fragment("COALESCE($x, '')", x=label) for label in each]))
         view_tid = self._as_label(joined_tid(tids)) if tids[1:] else tids[0]
         used = sorted({column.name for label in (slice_label, view_tid) for column in label.find_all(exp.Column)})
-        return BoundView(
-            view,
-            self._value(view.where, "where", ValueType.BOOLEAN).sql.copy() if view.where else exp.true(),
-            slice_label,
-            view_tid,
-            self._label(view.item, "item") if view.item else self._as_label(as_text(exp.column("item"))),
-            [self.profile.distinguishable(name).as_(name) for name in used],
-        )
+        item, has_item = self._as_label(as_text(exp.column("item"))), None
+        if view.item:
+            value = self._value(view.item, "item")
+            item = self._as_label(value.sql.copy()) if value.type is ValueType.TEXT else self._label(view.item, "item")
+            # Letter case has no bearing on whether there is a text, and is costly to change.
+            uncased = value.sql.this if isinstance(value.sql, exp.Lower | exp.Upper) else item
+            has_item = fragment("$x <> ''", x=uncased)
+        where = self._value(view.where, "where", ValueType.BOOLEAN).sql.copy() if view.where else exp.true()
+        inputs = [self.profile.distinguishable(name).as_(name) for name in used]
+        return BoundView(view, where, slice_label, view_tid, item, inputs, has_item)
 
     def _value(self, text: str, key: str, wanted: ValueType | None = None) -> Value:
         value = self.expressions.value(text, f"A view's {key}", wanted)
@@ -98,6 +110,16 @@ class ViewBinder:
 
     def _as_label(self, text: exp.Expr) -> exp.Expr:
         return self.profile.baskets.engine.exact(text)
+
+
+def check_expressions(source: Baskets, policy: Policy) -> None:
+    """Refuse, before the search, a view or a formula that cannot be worked out on these columns."""
+    profile = Profile.released(source, policy)
+    for view in policy.viewing.view:
+        ViewBinder(profile).bind(view)
+    for column in rewritten_columns(profile, policy):
+        if column.formula:
+            profile.expressions.total(column.formula, "--recompute")
 
 
 def _joined(labels: Sequence[exp.Expr]) -> exp.Expr:

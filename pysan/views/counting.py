@@ -11,7 +11,7 @@ from sqlglot import exp
 
 from pysan.columns.profile import Profile
 from pysan.engines.base import Scratch
-from pysan.engines.statements import statement
+from pysan.engines.statements import as_text, statement
 from pysan.policy.goal import Goal
 from pysan.policy.patterns import Pattern
 from pysan.policy.policy import Policy
@@ -19,9 +19,8 @@ from pysan.policy.viewing import View
 from pysan.sources.baskets import Baskets
 from pysan.views.binding import SLICE_SEPARATOR, BoundView, ViewBinder
 from pysan.views.secrets import Side, ViewSecret, view_secrets
+from pysan.views.supports import Sides, slice_sizes, supports_query
 from pysan.views.thresholds import ViewThresholds
-
-_SIDE_LABELS = pa.schema([("id", pa.int32()), ("part_count", pa.int32()), ("part", pa.int32()), ("label", pa.string())])
 
 
 @dataclass(frozen=True)
@@ -72,36 +71,52 @@ class ViewedTable:
         self.transaction_count, self.goal, self.policy = transaction_count, goal, policy
         self.binder = ViewBinder(self.profile)
         self._scratch = scratch
-        self._side_labels: dict[tuple[Side, ...], exp.Table] = {}
         self._values: dict[str, dict[str, dict[str, int]]] = {}
 
     def count(self, view: View, source: "ViewedTable | None" = None, *, only_high: bool = False) -> ViewCount:
-        """`source` is what this table is a release of.
+        return self.count_all([view], source, only_high=only_high)[0]
+
+    def count_all(
+        self, views: Sequence[View], source: "ViewedTable | None" = None, *, only_high: bool = False
+    ) -> list[ViewCount]:
+        """Much quicker than one view at a time. `source` is what this table is a release of.
 
         With `only_high`, slices and supports are left out where a support is too low to break the policy in any slice.
         """
         source = source or self
-        bound = self.binder.bind(view)
-        secrets = view_secrets(self.goal.secrets, self._stand_ins(view, source))
-        thresholds = ViewThresholds(view, self.policy, self.goal, source.transaction_count, self.transaction_count)
-        least = min((thresholds.hide_count(pattern, 0) for pattern in self.goal.secrets), default=1) if only_high else 1
-        supports = self._supports(bound, secrets, least)
-        if only_high:
-            wanted = {secret.items for secret in secrets}
-            supports = {label: found for label, found in supports.items() if not wanted.isdisjoint(found)}
-        sizes = self._slice_sizes(bound) if supports or not only_high else {}
-        slices = [
-            self._judge(label, sizes[label], supports.get(label, {}), secrets, thresholds)
-            for label in sorted(supports if only_high else sizes)
-        ]
-        return ViewCount(bound, secrets, thresholds, slices)
+        bound = [self.binder.bind(view) for view in views]
+        counts = source.transaction_count, self.transaction_count
+        limits = [ViewThresholds(view, self.policy, self.goal, *counts) for view in views]
+        secrets = {view.item: view_secrets(self.goal.secrets, self._stand_ins(view, source)) for view in views}
+        lowest = (each.hide_count(pattern, 0) for each in limits for pattern in self.goal.secrets)
+        with self.baskets.engine.scratch() as scratch:
+            supports = self._supports(bound, secrets, min(lowest, default=1) if only_high else 1, scratch)
+            if only_high:
+                wanted = {form.items for forms in secrets.values() for form in forms}
+                supports = [
+                    {label: found for label, found in each.items() if wanted & found.keys()} for each in supports
+                ]
+            needed = {number: each for number, each in enumerate(bound) if supports[number] or not only_high}
+            sizes = slice_sizes(needed, self.baskets, scratch)
+        counted = []
+        for number, view in enumerate(views):
+            found, forms = supports[number], secrets[view.item]
+            slices = [
+                self._judge(label, sizes[number][label], found.get(label, {}), forms, limits[number])
+                for label in sorted(found if only_high else sizes[number])
+            ]
+            counted.append(ViewCount(bound[number], forms, limits[number], slices))
+        return counted
 
     @cached_property
     def _secret_rows(self) -> exp.Table:
         """The few rows that hold an item of a secret. Most views need no others, except for their N."""
-        labels = sorted({item for pattern in self.goal.secrets for item in pattern.items})
-        wanted = self._scratch.load(pa.table({"label": pa.array(labels, pa.string())}))
-        return self._scratch.create(statement("views/rows_of_items", staged=self.baskets.rows, wanted=wanted))
+        labels = {item for pattern in self.goal.secrets for item in pattern.items}
+        return self._rows_with(as_text(exp.column("item")), labels, self._scratch)
+
+    def _rows_with(self, label: exp.Expr, labels: set[str], scratch: Scratch) -> exp.Table:
+        wanted = scratch.load(pa.table({"label": pa.array(sorted(labels), pa.string())}))
+        return scratch.create(statement("views/rows_of_items", staged=self.baskets.rows, label=label, wanted=wanted))
 
     def _stand_ins(self, view: View, source: "ViewedTable") -> dict[str, dict[str, int]] | None:
         if view.item is None:
@@ -120,22 +135,21 @@ class ViewedTable:
                 values.setdefault(row["label"], {})[row["view_item"]] = row["row_count"]
         return self._values[item]
 
-    def _supports(self, bound: BoundView, secrets: Sequence[ViewSecret], least: int) -> dict[str, dict[Side, int]]:
-        sides = tuple(sorted({side for secret in secrets for side in (secret.items, secret.antecedent) if side}))
-        if not sides:
-            return {}
-        if sides not in self._side_labels:
-            self._side_labels[sides] = self._scratch.load(side_labels(sides))
-        rows = bound.rows(self.baskets.rows if bound.view.item else self._secret_rows)
-        query = statement("views/supports", view_rows=rows, side_labels=self._side_labels[sides], least=least)
-        found: dict[str, dict[Side, int]] = defaultdict(dict)
-        for row in self.baskets.engine.fetch(query).to_pylist():
-            found[row["slice"]][sides[row["id"]]] = row["support"]
-        return found
-
-    def _slice_sizes(self, bound: BoundView) -> dict[str, int]:
-        sizes = self.baskets.engine.fetch(bound.slice_sizes(self.baskets.rows))
-        return dict(zip(sizes["slice"].to_pylist(), sizes["transactions"].to_pylist(), strict=True))
+    def _supports(
+        self, views: list[BoundView], secrets: dict[str | None, list[ViewSecret]], least: int, scratch: Scratch
+    ) -> list[dict[str, dict[Side, int]]]:
+        """By view, slice and side."""
+        sides, found = Sides.of(secrets), [defaultdict[str, dict[Side, int]](dict) for _ in views]
+        if sides.listed:
+            rows: dict[str | None, exp.Expr] = {None: self._secret_rows}
+            for bound in views:
+                if bound.view.item not in rows:
+                    labels = {label for form in secrets[bound.view.item] for part in form.items for label in part}
+                    rows[bound.view.item] = self._rows_with(bound.view_item, labels, scratch)
+            query = supports_query(views, rows, sides, scratch.load(sides.labels()), least)
+            for row in self.baskets.engine.fetch(query).to_pylist():
+                found[row["view_number"]][row["slice"]][sides.listed[row["id"]][1]] = row["support"]
+        return list(found)
 
     def _judge(
         self, label: str, size: int, supports: dict[Side, int], secrets: list[ViewSecret], thresholds: ViewThresholds
@@ -158,14 +172,3 @@ def viewed(
     """The rows must stay as they are until the block ends. No statement runs until a view is asked for."""
     with baskets.engine.scratch() as scratch:
         yield ViewedTable(profile or Profile.released(baskets, policy), transaction_count, goal, policy, scratch)
-
-
-def side_labels(sides: Sequence[Side]) -> pa.Table:
-    """The table of that name in `views/supports`. A side's id is its place."""
-    rows = [
-        {"id": number, "part_count": len(side), "part": place, "label": label}
-        for number, side in enumerate(sides)
-        for place, part in enumerate(side)
-        for label in part
-    ]
-    return pa.Table.from_pylist(rows, _SIDE_LABELS)

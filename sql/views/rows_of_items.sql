@@ -1,3 +1,3 @@
 SELECT s.*
 FROM staged AS s
-WHERE CAST(s.item AS TEXT) IN (SELECT w.label FROM wanted AS w)
+WHERE $label IN (SELECT w.label FROM wanted AS w)

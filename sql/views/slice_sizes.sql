@@ -4,5 +4,5 @@ FROM (
   SELECT $slice AS slice, $view_tid AS view_tid
   FROM (SELECT DISTINCT $inputs FROM staged AS s WHERE $included) AS d
 ) AS t
-WHERE t.view_tid IS NOT NULL
 GROUP BY t.slice
+HAVING COUNT(DISTINCT t.view_tid) > 0

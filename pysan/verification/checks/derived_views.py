@@ -5,10 +5,11 @@ from dataclasses import replace
 from pysan.expressions.values import ExpressionError
 from pysan.feedback import warn
 from pysan.policy.patterns import Pattern
+from pysan.policy.viewing import View
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.recount import secret_statuses
 from pysan.verification.viewing import by_excess, profiles, standing, view_faults, view_figures, viewed_tables
-from pysan.views.counting import ViewCount
+from pysan.views.counting import ViewCount, ViewedTable
 from pysan.views.derived import derive_views, hides_in_derived_views
 
 
@@ -24,13 +25,8 @@ def check(evidence: Evidence) -> Finding:
     )
     if not views:
         return Finding.not_asked("The released columns suggest no further view.", derived_views=[])
-    counted = []
     with viewed_tables(evidence) as (release, source):
-        for view in views:
-            try:
-                counted.append(release.count(view, source, only_high=True))
-            except ExpressionError as error:
-                warn(f"A likely view was not checked. {error}")
+        counted = release.count_all([view for view in views if _binds(view, release)], source, only_high=True)
     figures = [_figures(each) for each in counted]
     exposed = {pattern for each in counted for pattern in each.exposed}
     reason = f"No secret can be mined in any derived view, of {len(counted):,}."
@@ -45,6 +41,16 @@ def check(evidence: Evidence) -> Finding:
     for each in counted:
         _warn_of(each, each.exposed - known)
     return Finding.of([], reason, derived_views=figures)
+
+
+def _binds(view: View, release: ViewedTable) -> bool:
+    """A release by another tool may spell a column otherwise than the source, from which the view was derived."""
+    try:
+        release.binder.bind(view)
+    except ExpressionError as error:
+        warn(f"A likely view was not checked. {error}")
+        return False
+    return True
 
 
 def _warn_of(counted: ViewCount, shown: set[Pattern]) -> None:

@@ -9,7 +9,7 @@ def check(evidence: Evidence) -> Finding:
     if not policy.viewing.view:
         return Finding.not_asked("The policy declares no view.", views=[])
     with viewed_tables(evidence) as (release, source):
-        counted = [release.count(view, source) for view in dict.fromkeys(policy.viewing.view)]
+        counted = release.count_all(list(dict.fromkeys(policy.viewing.view)), source)
     exposed = {pattern for each in counted for pattern in each.exposed}
     if exposed:
         reason = f"{len(exposed):,} of the secrets can be mined in a declared view, as --allow-exposed permits."
