@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from pysan.api.common import count_source, not_met
 from pysan.api.goals import read_goal, with_selected
+from pysan.columns.rewriting import rewrite_columns
 from pysan.editing.apply import apply_edits
 from pysan.editing.pseudonyms import with_pseudonyms
 from pysan.errors import PolicyNotMetError
@@ -29,6 +30,7 @@ from pysan.verification.check import Original
 from pysan.verification.checks.warnings import judge_warnings
 from pysan.verification.previous_releases import PreviousReleases, read_previous
 from pysan.verification.verdict import Verdict, judge
+from pysan.views.binding import check_expressions
 
 # Hiding what a selector covers can bring out another pattern of its shape, as a rule's confidence rises or N falls.
 _SELECTOR_ROUNDS = 12
@@ -54,6 +56,7 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
     counts = count_source(baskets)
     if left_out := baskets.shape.left_out:
         notice(f"Left out the columns {', '.join(left_out)}. To release them, give --keep or --keep-all.")
+    check_expressions(baskets, policy)
     goal = read_goal(counts, policy)
     previous = read_previous(source, counts, policy)
     goal = with_selected(goal, policy, counts)
@@ -75,6 +78,7 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
 def edit_and_judge(edits: pa.Table, stats: SourceStats, previous: PreviousReleases) -> tuple[Baskets, Verdict]:
     """The release, which is an edited copy of the source, and its verdict."""
     release, differences = apply_edits(stats.counts.baskets.copy(), edits)
+    release = rewrite_columns(stats.counts.baskets, release, stats.policy)
     if previous.keys is not None:
         with stage("edit"):
             release = with_pseudonyms(release, previous.keys)

@@ -7,6 +7,7 @@ from pysan.verification.checks import (
     max_deletions,
     max_disclosure,
     must_keep,
+    rewritten_columns,
     secrets,
     selectors,
     unions,
@@ -24,5 +25,6 @@ CHECKS: dict[str, Check] = {
     "views": views.check,
     "derived views": derived_views.check,
     "kept columns": kept_columns.check,
+    "rewritten columns": rewritten_columns.check,
     "warnings": warnings.check,
 }
