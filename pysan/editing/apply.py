@@ -1,4 +1,4 @@
-"""Edits as a table of labels, and their application to the staging copy."""
+"""A method's edits by their labels, and the copy of the staged rows that has them."""
 
 from dataclasses import replace
 
@@ -8,78 +8,96 @@ from sqlglot import exp
 
 from pysan.editing.appending import new_tids, with_appended
 from pysan.editing.differences import Differences, compare_pairs
+from pysan.editing.edit_table import EDITS, as_edits, in_order, invented, transferred
 from pysan.editing.giveaways import warn_of_giveaways
-from pysan.engines.statements import as_text, statement
+from pysan.editing.transfers import transferred_rows
+from pysan.engines.base import Scratch
+from pysan.engines.statements import as_text, select_from, statement, union_all
 from pysan.errors import InputError
 from pysan.feedback import stage
 from pysan.mining.index import Index
 from pysan.problem.arrays import Ints
 from pysan.problem.edits import Edits
-from pysan.sources.baskets import Baskets
-
-EDITS = pa.schema([("action", pa.string()), ("tid", pa.string()), ("item", pa.string())])
+from pysan.sources.baskets import Baskets, Shape
 
 
 def name_edits(index: Index, txns: Ints, edits: Edits) -> pa.Table:
-    """Rows of (delete or insert, tid, item), in a fixed order. `txns` numbers the problem's rows in the TableCounts."""
+    """The table of edits, in a fixed order. `txns` numbers the problem's rows in the TableCounts."""
     engine, pairs = index.engine, np.concatenate([edits.deleted, edits.inserted])
-    numbered = engine.load(
-        pa.table(
-            {
-                "action": pa.array(["delete", "insert"]).take(
-                    np.repeat([0, 1], [len(edits.deleted), len(edits.inserted)])
-                ),
-                "txn": txns[pairs[:, 0]].astype(np.int32),
-                "item": pa.array(index.labels, pa.string()).take(pairs[:, 1]),
-            }
-        )
+    numbered = pa.table(
+        {
+            "action": pa.array(["delete", "insert"]).take(np.repeat([0, 1], [len(edits.deleted), len(edits.inserted)])),
+            "txn": txns[pairs[:, 0]].astype(np.int32),
+            "item": pa.array(index.labels, pa.string()).take(pairs[:, 1]),
+        }
     )
-    named = engine.fetch(statement("editing/name_edits", edits=numbered, transactions=index.counts.transactions))
-    engine.drop(numbered)
+    with engine.scratch() as scratch:
+        transactions = index.counts.transactions
+        named = engine.fetch(statement("editing/name_edits", edits=scratch.load(numbered), transactions=transactions))
     appended = [
         {"action": "insert", "tid": tid, "item": index.labels[item]}
         for tid, items in zip(new_tids(index.counts, len(edits.appended)), edits.appended, strict=True)
         for item in items
     ]
-    return in_order(pa.concat_tables([named.cast(EDITS), pa.Table.from_pylist(appended, EDITS)]))
+    return in_order(pa.concat_tables([as_edits(named), pa.Table.from_pylist(appended, EDITS)]))
 
 
-def in_order(edits: pa.Table) -> pa.Table:
-    return edits.sort_by([(name, "ascending") for name in EDITS.names])
+def edited_copy(baskets: Baskets, edits: pa.Table) -> Baskets:
+    """A new work table; `baskets` stays as it is. DELETE and INSERT run on a copy of the touched transactions."""
+    engine, shape, edits = baskets.engine, baskets.shape, as_edits(edits)
+    with stage("edit"), engine.scratch() as scratch:
+        table = scratch.load(edits)
+        tids = scratch.create(statement("editing/touched_tids", edits=table, **_typed(shape)))
+        touched = engine.create(statement("editing/touched_rows", staged=baskets.rows, touched_tids=tids))
+        deletions = scratch.create(statement("editing/typed_edits", edits=table, action="delete", **_typed(shape)))
+        new_rows = []
+        if len(transferred(edits)):
+            typed = statement("editing/typed_transfers", edits=table, **_typed(shape), **_typed(shape, "from_"))
+            known = baskets.rows if shape.per_item else touched
+            new_rows.append(transferred_rows(known, scratch.create(typed), shape, engine.exact))
+        if len(invented(edits)):
+            new_rows.append(_invented_rows(replace(baskets, rows=touched), edits, table, scratch))
+        insertions = scratch.create(union_all(new_rows)) if new_rows else None
+        edited = scratch.adopt(engine.edit(touched, deletions, insertions))
+        untouched = statement("editing/untouched_rows", staged=baskets.rows, touched_tids=tids)
+        rows = engine.create(union_all([untouched, edited]))
+    return replace(baskets, rows=rows, row_count=engine.count(rows))
 
 
-def apply_edits(baskets: Baskets, edits: pa.Table) -> tuple[Baskets, Differences]:
-    """Edit the staging copy, which is used up, and measure what really changed."""
-    engine, shape = baskets.engine, baskets.shape
-    inserts = "insert" in edits["action"].unique().to_pylist()
-    if inserts and shape.kept:
+def _typed(shape: Shape, prefix: str = "") -> dict[str, exp.Expr]:
+    """An edit's tid and item, or those of its origin, in the types of the staging copy."""
+    tid, item = (exp.column(prefix + name, "e") for name in ("tid", "item"))
+    return {
+        f"{prefix}tid": as_text(tid) if shape.tid_parts else shape.tid[0].cast(tid),
+        f"{prefix}item": shape.item.cast(item),
+    }
+
+
+def _invented_rows(touched: Baskets, edits: pa.Table, table: exp.Table, scratch: Scratch) -> exp.Expr:
+    shape = touched.shape
+    if shape.kept:
         raise InputError(
             f"An inserted row has no value for the kept column {shape.kept[0].name}, which would give it away. "
             "Leave out --keep, or use a method that only deletes."
         )
-    with stage("edit"):
-        table = engine.load(edits)
-        tid_label = exp.column("tid", "e")
-        tid = as_text(tid_label) if shape.tid_parts else shape.tid[0].cast(tid_label)
-        item = shape.item.cast(exp.column("item", "e"))
-        touched = engine.create(statement("editing/touched_rows", staged=baskets.rows, edits=table, tid=tid))
-        if len(edits):
-            warn_of_giveaways(baskets, touched)
-        deletions = engine.create(statement("editing/typed_edits", edits=table, tid=tid, item=item, action="delete"))
-        scratch, insertions = [table, touched, deletions], None
-        if inserts:
-            pairs = statement("editing/typed_edits", edits=table, tid=tid, item=item, action="insert")
-            parts: list[exp.Expr] = [exp.column(name, "s") for name in shape.tid_parts]
-            known = with_appended(baskets, touched, edits) if shape.tid_parts else touched
-            insertions = engine.create(statement("editing/new_rows", insertions=pairs, touched=known, tid_parts=parts))
-            scratch += [insertions] if known is touched else [insertions, known]
-        rows = engine.edit(baskets.rows, deletions, insertions)
-        after = statement("editing/touched_rows", staged=rows, edits=table, tid=tid)
-        differences = compare_pairs(
-            engine,
-            statement("labelled_pairs", staged=touched),
-            statement("labelled_pairs", staged=after),
-            engine.count(touched),
+    known = scratch.adopt(with_appended(touched, touched.rows, edits)) if shape.tid_parts else touched.rows
+    pairs = statement("editing/typed_edits", edits=table, action="insert", **_typed(shape))
+    parts: list[exp.Expr] = [exp.column(name, "s") for name in shape.tid_parts]
+    rows = statement("editing/new_rows", insertions=pairs, touched=known, tid_parts=parts)
+    return select_from(rows, exp.Star(), *(each.cast(exp.null()).as_(name) for name, each in shape.further.items()))
+
+
+def apply_edits(baskets: Baskets, edits: pa.Table) -> tuple[Baskets, Differences]:
+    """Edit the staging copy, which is used up, and measure what really changed."""
+    engine, release = baskets.engine, edited_copy(baskets, edits)
+    with stage("edit"), engine.scratch() as scratch:
+        tids = statement("editing/touched_tids", edits=scratch.load(edits), **_typed(baskets.shape))
+        before, after = (
+            statement("editing/touched_rows", staged=rows, touched_tids=tids)
+            for rows in (scratch.adopt(baskets.rows), release.rows)
         )
-        engine.drop(*scratch)
-        return replace(baskets, rows=rows, row_count=engine.count(rows)), differences
+        touched = scratch.create(before)
+        if len(edits) and not len(transferred(as_edits(edits))):
+            warn_of_giveaways(baskets, touched)
+        pairs = (statement("labelled_pairs", staged=rows) for rows in (touched, after))
+        return release, compare_pairs(engine, next(pairs), next(pairs), engine.count(touched))

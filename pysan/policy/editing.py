@@ -59,8 +59,9 @@ class Editing:
         return self.edit == "delete"
 
     @property
-    def expressions(self) -> tuple[str, ...]:
-        return (*self.within, *filter(None, [self.value]))
+    def expressions(self) -> list[tuple[str, str]]:
+        """Each SQL expression, after its flag."""
+        return [*(("--within", each) for each in self.within), *([("--value", self.value)] if self.value else [])]
 
     def __post_init__(self) -> None:
         needs = {

@@ -1,0 +1,171 @@
+"""The itemsets that gain support when one item joins a transaction, and what hangs on each.
+
+An itemset with the item is known by its *rest*, the itemset without it. A ghost always contains one whose subsets were
+all frequent, so it is enough to watch the rests that are frequent in the source.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pysan.hiding.build_problem import itemset_weights, must_keep_flags
+from pysan.hiding.live_table import LiveTable
+from pysan.mining.source_stats import SourceStats
+from pysan.policy.thresholds import narrow
+from pysan.problem.arrays import Flags, Floats, Ints
+from pysan.problem.lattice import Lattice
+
+Bitmaps = NDArray[np.uint8]  # a row for each itemset, and a bit for each transaction
+
+_BYTES_AT_ONCE = 1 << 23
+_MUST_KEEP = 1e6  # the weight of such an itemset
+_NO_LIMIT = 1 << 40
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """Rests by their numbers in the source's lattice."""
+
+    wanted: Ints  # a pattern comes back if so many more transactions with the rest get the item
+    deficit: Ints
+    weight: Floats
+    limited: Ints  # a ghost appears, or a rule is lost, if more than so many do
+    slack: Ints
+
+
+class Watcher:
+    def __init__(self, stats: SourceStats, table: LiveTable) -> None:
+        self._stats, self._table, self._lattice = stats, table, stats.frequent
+        secrets = (stats.index.numbered(pattern.items) for pattern in stats.goal.secrets)
+        self._innocent = ~self._lattice.supersets(secrets)
+        self._weights = np.where(must_keep_flags(stats), _MUST_KEEP, itemset_weights(stats))
+
+    def watch(self, item: int, arrivals: int) -> Watch:
+        """What so many new rows of the item could change."""
+        lattice, min_count = self._lattice, self._stats.min_count
+        whole = self._extensions(item)
+        rests = np.flatnonzero((whole >= 0) | self._on_border(item, whole))
+        support = np.zeros(len(lattice), dtype=np.int64)
+        holders = self._table.holders(item)
+        support[rests] = _count(lattice, rests, *self._table.pairs(holders), len(holders))
+
+        wanted = rests[(whole[rests] >= 0) & self._innocent[whole[rests]]]
+        floor, weight = np.full(len(wanted), min_count), self._weights[whole[wanted]]
+        ceiling = np.where(whole >= 0, _NO_LIMIT, min_count - 1)
+        if self._splits is not None:
+            lifted, least = self._bound_rules(item, whole, support, len(holders) + arrivals, ceiling)
+            wanted, floor = np.append(wanted, lifted), np.append(floor, least)
+            weight = np.append(weight, np.ones(len(lifted)))
+        deficit, slack = floor - support[wanted], ceiling[rests] - support[rests]
+        short, near = (deficit > 0) & (deficit <= arrivals) & (weight > 0), slack < arrivals
+        return Watch(wanted[short], deficit[short], weight[short], rests[near], slack[near])
+
+    def bitmaps(self, itemsets: Ints, txns: Ints) -> Bitmaps:
+        """Which of these transactions hold each itemset."""
+        return _bitmaps(self._lattice, itemsets, *self._table.pairs(txns), len(txns))
+
+    def _extensions(self, item: int) -> Ints:
+        """For each frequent itemset, the number of the one that has the item too, or -1."""
+        whole = np.full(len(self._lattice), -1)
+        for level in self._lattice.levels[1:]:
+            rows, columns = np.nonzero(level.items == item)
+            whole[level.subsets[rows, columns]] = rows + level.first
+        return whole
+
+    def _on_border(self, item: int, whole: Ints) -> Flags:
+        """The itemsets that are not frequent with the item, though all their subsets are."""
+        found = np.zeros(len(self._lattice), dtype=bool)
+        if self._lattice.find([item]) >= 0:
+            for level in self._lattice.levels:
+                subsets_are = level.first == 0 or (whole[level.subsets] >= 0).all(axis=1)
+                found[level.numbers] = subsets_are & (level.items != item).all(axis=1)
+        return found & (whole < 0)
+
+    @cached_property
+    def _splits(self) -> tuple[Ints, Ints, Flags] | None:
+        """Where a rule is a secret: the mined rules and the nearest others, as (itemset, left side, is mined)."""
+        rules, lattice = self._stats.rules, self._lattice
+        if rules is None or not any(pattern.is_rule for pattern in self._stats.goal.secrets):
+            return None
+        keys = [rules.keys, lattice.links[0] << 32 | lattice.links[1]]
+        for level in lattice.levels[1:]:
+            chosen = lattice.size[rules.antecedent] == level.items.shape[1]
+            shorter = level.subsets[rules.antecedent[chosen] - level.first]
+            keys.append((rules.itemset[chosen, None].astype(np.int64) << 32 | shorter).ravel())
+        listed = np.unique(np.concatenate(keys))
+        listed = listed[self._innocent[listed >> 32]]
+        return listed >> 32, listed & 0xFFFFFFFF, np.isin(listed, rules.keys)
+
+    def _bound_rules(
+        self, item: int, whole: Ints, support: Ints, item_support: int, ceiling: Ints
+    ) -> tuple[Ints, Ints]:
+        """Lower `ceiling` to what keeps each rule on its side of the confidence, and give floors for the others.
+
+        Of a rule's two supports, one is held where it is while the other is bounded.
+        """
+        assert self._splits is not None
+        assert self._stats.policy.mining.min_confidence
+        lattice, table = self._lattice, self._table
+        above, below = narrow(self._stats.policy.mining.min_confidence, len(table)).as_integer_ratio()
+        rest = np.full(len(lattice), -1)
+        rest[whole[whole >= 0]] = np.flatnonzero(whole >= 0)
+        with_item = rest[self._splits[0]] >= 0
+        itemset, left, mined = self._splits[0][with_item], self._splits[1][with_item], self._splits[2][with_item]
+
+        sides, edited = np.unique(left), table.edited()
+        was = table.as_found(edited)
+        now = lattice.support.astype(np.int64)
+        now[sides] += _count(lattice, sides, *table.pairs(edited), len(edited))
+        now[sides] -= _count(lattice, sides, was.row_of_value, was.values, len(edited))
+        now[lattice.find([item])] = item_support
+        both = support[rest[itemset]]
+        least, most = -(-above * now[left] // below), both * below // above
+        holds, left_has_item = both >= least, rest[left] >= 0
+
+        keep_down, keep_up = ~mined & ~holds, mined & holds & left_has_item
+        np.minimum.at(ceiling, rest[itemset[keep_down]], least[keep_down] - 1)
+        np.minimum.at(ceiling, rest[left[keep_up]], most[keep_up])
+        lost, ghost = mined & ~holds, ~mined & holds & left_has_item
+        return np.append(rest[itemset[lost]], rest[left[ghost]]), np.append(least[lost], most[ghost] + 1)
+
+
+def _count(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> Ints:
+    """Supports among `size` transactions, given as (row, item) pairs."""
+    support = np.bincount(items, minlength=len(lattice.labels))[lattice.last_item[itemsets]]
+    longer = np.flatnonzero(lattice.size[itemsets] > 1)
+    singles, places = _item_bitmaps(lattice, itemsets[longer], rows, items, size)
+    step = max(1, _BYTES_AT_ONCE // max(1, singles.shape[1]))
+    for first in range(0, len(longer), step):
+        block = longer[first : first + step]
+        words = _intersect(lattice, itemsets[block], singles, places).view(np.uint64)
+        support[block] = np.bitwise_count(words).sum(axis=1)
+    return support
+
+
+def _bitmaps(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> Bitmaps:
+    return _intersect(lattice, itemsets, *_item_bitmaps(lattice, itemsets, rows, items, size))
+
+
+def _item_bitmaps(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> tuple[Bitmaps, Ints]:
+    """The bitmaps of these itemsets' items, and each item's place among them."""
+    needed = np.unique(lattice.members.take(itemsets).values)
+    places = np.full(max(len(lattice.labels), int(items.max(initial=0)) + 1), -1)
+    places[needed] = np.arange(len(needed))
+    width, place = -(-size // 64) * 8, places[items]
+    rows, place = rows[place >= 0], place[place >= 0]
+    bits = np.zeros(len(needed) * width, dtype=np.uint8)
+    # No pair repeats, so adding sets the bits, and numpy adds in place far sooner than it ORs.
+    np.add.at(bits, place * width + (rows >> 3), (128 >> (rows & 7)).astype(np.uint8))
+    return bits.reshape(len(needed), width), places
+
+
+def _intersect(lattice: Lattice, itemsets: Ints, singles: Bitmaps, places: Ints) -> Bitmaps:
+    members = lattice.members.take(itemsets)
+    first, lengths = members.starts[:-1], members.lengths
+    bits = singles[places[members.values[first]]]
+    for place in range(1, int(lengths.max(initial=0))):
+        longer = np.flatnonzero(lengths > place)
+        bits[longer] &= singles[places[members.values[first[longer] + place]]]
+    return bits

@@ -1,0 +1,2 @@
+SELECT DISTINCT $tid AS tid
+FROM edits AS e

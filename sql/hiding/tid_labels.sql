@@ -1,0 +1,2 @@
+SELECT t.txn, CAST(t.tid AS TEXT) AS tid
+FROM transactions AS t
