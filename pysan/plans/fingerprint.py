@@ -5,6 +5,7 @@ from functools import reduce
 from sqlglot import exp
 
 from pysan.engines.base import Column
+from pysan.engines.dialects import with_native_lengths
 from pysan.engines.statements import statement
 from pysan.sources.baskets import Baskets, Shape, joined_tid
 
@@ -13,7 +14,7 @@ def fingerprint_query(rows: exp.Expr, shape: Shape) -> exp.Expr:
     """It covers what a release would hold: the tid, the item and any kept column, repeated rows included."""
     fields = [_field(name, source) for name, source in shape.staged.items()]
     row_text = reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields)
-    return statement("plans/fingerprint", staged=rows, row_text=row_text)
+    return statement("plans/fingerprint", staged=rows, row_text=with_native_lengths(row_text))
 
 
 def fingerprint(baskets: Baskets) -> str:

@@ -11,30 +11,35 @@ from typing import Any
 
 import pyarrow as pa
 
-from pysan.editing.apply import EDITS
+from pysan.editing.edit_table import EDITS, deleted, pairs_of, shortest_form, transferred
 from pysan.engines.base import Column
+from pysan.engines.scripts import SCRIPTS
 from pysan.errors import InputError
 from pysan.plans.script_spec import Limit, ScriptSpec
+from pysan.policy.editing import Editing
 from pysan.policy.goal import Goal
 from pysan.policy.patterns import Pattern
 from pysan.policy.policy import Policy, load_policy
+from pysan.policy.protection import Protection
 from pysan.policy.thresholds import Threshold
+from pysan.policy.viewing import View, Viewing
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Shape
 from pysan.verification.previous_releases import table_named
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "pysan plan"
+_LATER_SETTINGS = {member.name for group in (Editing, Viewing, Protection) for member in fields(group)}
 _CLAIMS = {"method": str, "status": str, "optimal_for": str | None, "lost_lower_bound": int, "details": dict}
 
 
 @dataclass(frozen=True)
 class Planned:
-    settings: Mapping[str, Any]  # keywords for `gather`, with every pattern matched to the data
+    settings: Mapping[str, Any]  # keywords for `load_policy`, with every pattern matched to the data
     fingerprint: str
     claims: Mapping[str, Any]  # the method's part of the report
     script_spec: ScriptSpec | None  # None where the source has no SQL script
-    edits: pa.Table
+    edits: pa.Table  # as in `editing.edit_table`, in its shortest form
 
 
 def frozen_settings(policy: Policy, goal: Goal) -> dict[str, Any]:
@@ -54,13 +59,16 @@ def frozen_settings(policy: Policy, goal: Goal) -> dict[str, Any]:
         for member in fields(group)
         if (value := getattr(group, member.name)) != member.default and member.name != "hide_table"
     }
+    if not isinstance(settings.get("items"), str | PathLike):
+        settings.pop("items", None)
     patterns = {
-        "hide": goal.secrets,
+        "hide": (*goal.secrets, *(selector.text for selector in goal.selectors)),
         "must_keep": goal.must_keep,
         "thresholds": goal.thresholds,
         "weights": goal.weights,
     }
-    special = {"option": dict(policy.search.option), "previous": list(map(_anchored, policy.hiding.previous))}
+    special: dict[str, Any] = {"items": Path(settings["items"])} if "items" in settings else {}
+    special |= {"option": dict(policy.search.option), "previous": list(map(_anchored, policy.hiding.previous))}
     return {name: value for name, value in (settings | patterns | special).items() if value not in ((), [], {})}
 
 
@@ -73,19 +81,42 @@ def _anchored(release: object) -> object:
 
 def plan_text(planned: Planned) -> str:
     """One pattern or edit a line, so that two plans can be compared with diff."""
-    policy = {name: _stored(name, value) for name, value in planned.settings.items()}
-    head = {"format": _FORMAT, "format_version": FORMAT_VERSION, "fingerprint": planned.fingerprint}
+    content = _content(planned)
     parts = {
-        **head,
-        "policy": policy,
-        "claims": {**planned.claims, "about": _digest(planned.edits, policy)},
-        "script": planned.script_spec and asdict(planned.script_spec),
+        "format": _FORMAT,
+        "format_version": _version(planned),
+        "fingerprint": content["fingerprint"],
+        "policy": content["policy"],
+        "claims": {**planned.claims, "about": _claims_digest(planned.edits, content["policy"])},
+        "script": content["script"],
+        "edits": content["edits"],
     }
-    parts["edits"] = list(zip(*(values.to_pylist() for values in planned.edits.columns), strict=True))
     return _laid_out(parts, 0) + "\n"
 
 
-def _digest(edits: pa.Table, policy: dict[str, Any]) -> str:
+def plan_digest(planned: Planned) -> str:
+    """The SHA-256 of all that decides what a plan publishes. Saving, loading and the file's layout do not change it."""
+    canonical = json.dumps(_content(planned), default=_plain, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _content(planned: Planned) -> dict[str, Any]:
+    rows = zip(*(values.to_pylist() for values in planned.edits.columns), strict=True)
+    return {
+        "fingerprint": planned.fingerprint,
+        "policy": {name: _stored(name, value) for name, value in planned.settings.items()},
+        "script": planned.script_spec and asdict(planned.script_spec),
+        "edits": [row[:3] if row[-1] is None else row for row in rows],
+    }
+
+
+def _version(planned: Planned) -> int:
+    """A plan that needs nothing of the later format keeps the first, which pysan 1.0 reads too."""
+    has_selector = any(isinstance(line, str) for line in planned.settings["hide"])
+    return 2 if has_selector or _LATER_SETTINGS & planned.settings.keys() or planned.edits.num_columns > 3 else 1
+
+
+def _claims_digest(edits: pa.Table, policy: dict[str, Any]) -> str:
     """What a method proved does not hold of a plan that a reviewer has changed."""
     return hashlib.sha256(_ENCODER.encode([edits.to_pydict(), policy]).encode()).hexdigest()[:16]
 
@@ -114,6 +145,8 @@ def _plain(value: object) -> object:
     match value:
         case Pattern():
             return asdict(value)
+        case View():
+            return value.as_table()
         case Path():
             return str(value.absolute())
         case Kind():
@@ -134,15 +167,15 @@ def parse_plan(text: str, origin: str = "The file") -> Planned:
         document = None
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
         raise InputError(f"{origin} is not a pysan plan, or is cut short. {remedy}")
-    if document.get("format_version") != FORMAT_VERSION:
+    if document.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{origin} has plan format {document.get('format_version')!r}, and this pysan reads format "
+            f"{origin} has plan format {document.get('format_version')!r}, and this pysan reads formats 1 to "
             f"{FORMAT_VERSION}. Use the pysan that made it, or make it again."
         )
     try:
         edits = _edits(document["edits"])
         claims = {name: _typed(document["claims"][name], kind) for name, kind in _CLAIMS.items()}
-        if document["claims"]["about"] != _digest(edits, document["policy"]):
+        if document["claims"]["about"] != _claims_digest(edits, document["policy"]):
             claims |= {"status": "feasible", "optimal_for": None, "lost_lower_bound": 0, "details": {}}
         return Planned(
             settings=_settings(document["policy"]),
@@ -157,9 +190,13 @@ def parse_plan(text: str, origin: str = "The file") -> Planned:
 
 
 def _settings(stored: dict[str, Any]) -> dict[str, Any]:
-    settings = {**stored, "hide": stored["hide"]}
-    for name in {"hide", "must_keep"} & stored.keys():
-        settings[name] = list(map(_pattern, _typed(stored[name], list)))
+    # A text is a selector.
+    settings = {
+        **stored,
+        "hide": [each if isinstance(each, str) else _pattern(each) for each in _typed(stored["hide"], list)],
+    }
+    if "must_keep" in stored:
+        settings["must_keep"] = list(map(_pattern, _typed(stored["must_keep"], list)))
     for name in {"thresholds", "weights"} & stored.keys():
         settings[name] = {_pattern(entry): entry["value"] for entry in stored[name]}
     for release in _typed(stored.get("previous", []), list):
@@ -180,9 +217,13 @@ def _pattern(stored: dict[str, Any]) -> Pattern:
 
 def _edits(stored: list[Any]) -> pa.Table:
     rows = list(map(_texts, _typed(stored, list)))
-    if not all(len(row) == 3 and row[0] in ("delete", "insert") and all(row) for row in rows):
-        raise ValueError("an edit is not [delete or insert, tid, item]")
-    return pa.table([[row[place] for row in rows] for place in range(3)], schema=EDITS)
+    if not all(all(row) and (len(row), *row[:1]) in ((3, "delete"), (3, "insert"), (5, "insert")) for row in rows):
+        raise ValueError("an edit is not [delete or insert, tid, item] or [insert, tid, item, from tid, from item]")
+    edits = pa.table([[row[place] if row[place:] else None for row in rows] for place in range(5)], schema=EDITS)
+    origins = list(pairs_of(transferred(edits), "from_tid", "from_item"))
+    if len(set(origins).intersection(pairs_of(deleted(edits)))) < len(origins):
+        raise ValueError("an edit takes the rows of a pair that is not deleted, or that another edit takes")
+    return shortest_form(edits)
 
 
 def _script_spec(stored: dict[str, Any]) -> ScriptSpec:
@@ -195,7 +236,18 @@ def _script_spec(stored: dict[str, Any]) -> ScriptSpec:
     script_spec = ScriptSpec(
         dialect=stored["dialect"],
         read=_typed(stored["read"], str),
-        shape=Shape(columns(shape["tid"]), columns([shape["item"]])[0], columns(shape["kept"])),
+        shape=Shape(
+            tid=columns(shape["tid"]),
+            item=columns([shape["item"]])[0],
+            kept=columns(shape["kept"]),
+            private=columns(shape.get("private", [])),
+            from_text=_typed(shape["from_text"], bool),
+            layout=_typed(shape["layout"], str),
+            numbered=_typed(shape["numbered"], bool),
+            left_out=tuple(_texts(shape.get("left_out", []))),
+            per_transaction=tuple(_texts(shape.get("per_transaction", []))),
+            per_item=tuple(_texts(shape.get("per_item", []))),
+        ),
         release=_typed(stored["release"], str),
         columns=columns(stored["columns"]),
         target=tuple(_texts(stored["target"])),
@@ -206,7 +258,14 @@ def _script_spec(stored: dict[str, Any]) -> ScriptSpec:
         transaction_count=_typed(stored["transaction_count"], int),
         key_check=_typed(stored["key_check"], str | None),
     )
-    if script_spec.dialect not in ("duckdb", "postgres") or not script_spec.shape.tid or not script_spec.target:
+    if (
+        script_spec.dialect not in SCRIPTS
+        or not script_spec.shape.tid
+        or not script_spec.target
+        or not set(script_spec.shape.further).issuperset(
+            (*script_spec.shape.per_transaction, *script_spec.shape.per_item)
+        )
+    ):
         raise ValueError("its script is incomplete")
     return script_spec
 

@@ -1,13 +1,16 @@
 """The staging copy: one snapshot of the source's rows, under fixed column names."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 from sqlglot import exp
 
 from pysan.engines.base import Column, Engine
 from pysan.engines.statements import as_text, column, select_from, statement
 from pysan.feedback import notice
+from pysan.policy.settings import Reading
 from pysan.policy.vocabulary import Kind
+from pysan.sources.interpretation import Interpretation
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Shape:
     left_out: tuple[str, ...] = ()  # the names of the source's columns that are not released
     private: tuple[Column, ...] = ()  # those of them that the policy's expressions read
     per_transaction: tuple[str, ...] = ()  # staged names of the columns that a moved row takes from its new basket
+    per_item: tuple[str, ...] = ()  # staged names of the columns that a replaced row takes from its new item
 
     @property
     def staged(self) -> dict[str, Column]:
@@ -64,6 +68,9 @@ class Baskets:
     shape: Shape
     row_count: int
     query: exp.Expr | None = None  # gives the rows as first staged, if their source outlasts this run
+    incomplete_rows: int = 0  # of the source, left out for want of a tid or an item
+    interpretation: Interpretation = field(default_factory=Interpretation)
+    reread: Callable[[Reading], "Baskets"] | None = None  # stages the source's tids and items under other settings
 
     def copy(self) -> "Baskets":
         return replace(self, rows=self.engine.create(select_from(self.rows)))
@@ -79,7 +86,7 @@ def stage_rows(engine: Engine, relation: exp.Expr, shape: Shape) -> Baskets:
     columns = {name: _exact(engine, source) for name, source in keys.items()}
     columns |= {name: column(source.name) for name, source in shape.further.items()}
     if shape.tid_parts:
-        columns["tid"] = joined_tid([columns[name] for name in shape.tid_parts])
+        columns["tid"] = joined_tid([keys[name].label(columns[name]) for name in shape.tid_parts])
     ordered = ["tid", "item", *(name for name in columns if name not in ("tid", "item"))]
     query = select_from(relation, *(columns[name].as_(name) for name in ordered))
     rows = engine.create(query)
@@ -90,7 +97,7 @@ def stage_rows(engine: Engine, relation: exp.Expr, shape: Shape) -> Baskets:
         notice(f"Left out {total - usable:,} of {total:,} rows, whose tid or item is NULL or empty.")
         rows, unfiltered = engine.create(select_from(rows).where(complete)), rows
         engine.drop(unfiltered)
-    return Baskets(engine, rows, shape, usable, select_from(query).where(complete))
+    return Baskets(engine, rows, shape, usable, select_from(query).where(complete), incomplete_rows=total - usable)
 
 
 def joined_tid(parts: list[exp.Expr]) -> exp.Expr:
