@@ -20,12 +20,11 @@ _ALL_PAIRS = 500_000  # up to so many possible pairs, all that occur are listed
 
 def positive_border(engine: Engine, lattice: Lattice, members: Flags) -> Flags:
     """The members that no other member contains."""
-    itemsets, subsets = load_lattice(engine, lattice, members)
+    with engine.scratch() as scratch:
+        itemsets, subsets = map(scratch.adopt, load_lattice(engine, lattice, members))
+        maximal = engine.fetch(statement("mining/positive_border", itemsets=itemsets, subsets=subsets))
     border = np.zeros(len(lattice), dtype=bool)
-    border[engine.fetch(statement("mining/positive_border", itemsets=itemsets, subsets=subsets))["id"].to_numpy()] = (
-        True
-    )
-    engine.drop(itemsets, subsets)
+    border[maximal["id"].to_numpy()] = True
     return border
 
 
@@ -39,12 +38,12 @@ def infrequent_items(index: Index, min_count: int) -> pa.Table:
 def infrequent_pairs(index: Index, min_count: int) -> tuple[Ints, Ints]:
     """The negative border's pairs, and their supports."""
     engine = index.engine
-    items = engine.load(pa.table({"item": np.flatnonzero(index.item_support >= min_count).astype(np.int32)}))
-    counts = count_pairs(index, 1)
-    pairs = engine.fetch(
-        statement("mining/negative_border_pairs", frequent_items=items, pair_counts=counts, min_count=min_count)
-    )
-    engine.drop(items, counts)
+    with engine.scratch() as scratch:
+        items = scratch.load(pa.table({"item": np.flatnonzero(index.item_support >= min_count).astype(np.int32)}))
+        counts = scratch.adopt(count_pairs(index, 1))
+        pairs = engine.fetch(
+            statement("mining/negative_border_pairs", frequent_items=items, pair_counts=counts, min_count=min_count)
+        )
     return _in_order(pairs)
 
 
@@ -54,15 +53,18 @@ def _in_order(pairs: pa.Table) -> tuple[Ints, Ints]:
     return np.column_stack([first, second])[order], support[order]
 
 
-def revised_negative_border(index: Index, frequent: Lattice, to_keep: Flags, min_count: int) -> NegativeBorder:
-    """What must stay infrequent beside the secrets. Pairs far under the threshold are never built."""
+def revised_negative_border(
+    index: Index, frequent: Lattice, to_keep: Flags, min_count: int, *, all_pairs: bool = False
+) -> NegativeBorder:
+    """What must stay infrequent beside the secrets. Pairs far under the threshold are built only if asked for."""
     engine, kept = index.engine, frequent.last_item[to_keep & (frequent.size == 1)]
-    floor = 1 if len(kept) ** 2 <= 2 * _ALL_PAIRS else max(1, min_count // 4)
-    items, counts = engine.load(pa.table({"item": kept.astype(np.int32)})), count_pairs(index, floor)
-    pairs = engine.fetch(
-        statement("mining/revised_negative_pairs", pair_counts=counts, kept_items=items, min_count=min_count)
-    )
-    engine.drop(items, counts)
+    floor = 1 if all_pairs or len(kept) ** 2 <= 2 * _ALL_PAIRS else max(1, min_count // 4)
+    with engine.scratch() as scratch:
+        items = scratch.load(pa.table({"item": kept.astype(np.int32)}))
+        counts = scratch.adopt(count_pairs(index, floor))
+        pairs = engine.fetch(
+            statement("mining/revised_negative_pairs", pair_counts=counts, kept_items=items, min_count=min_count)
+        )
     rejected: list[tuple[Ints, Ints]] = []
     mine_itemsets(index, min_count, len(frequent), rejected)
     longer = []
@@ -84,16 +86,16 @@ def support_gains(engine: Engine, itemsets: Sequence[Itemset], before: Ragged, a
     """How much more support each itemset has in the transactions `after` than in those `before`."""
     rows = [(number, item, len(items)) for number, items in enumerate(itemsets) for item in items]
     columns = np.array(rows, dtype=np.int32).reshape(-1, 3).T.copy()
-    pattern_items = engine.load(pa.table(dict(zip(("id", "item", "item_count"), columns, strict=True))))
     place = np.arange(2 * len(copies), dtype=np.int32)
     txn = place + place // 63  # a word holds 63 transactions, as in the TableCounts
     holder = np.append(before.row_of_value, after.row_of_value + len(copies))
-    pairs = engine.load(pa.table({"txn": txn[holder], "item": np.append(before.values, after.values)}))
-    transactions = engine.load(pa.table({"txn": txn, "copies": np.append(-copies, copies)}))
-    item_words = engine.create(statement("mining/inverted_index", pairs=pairs))
-    words = statement("mining/pattern_words", pattern_items=pattern_items, item_words=item_words)
-    counted = engine.fetch(statement("mining/weighted_supports", words=words, transactions=transactions))
-    engine.drop(pattern_items, pairs, transactions, item_words)
+    with engine.scratch() as scratch:
+        pattern_items = scratch.load(pa.table(dict(zip(("id", "item", "item_count"), columns, strict=True))))
+        pairs = scratch.load(pa.table({"txn": txn[holder], "item": np.append(before.values, after.values)}))
+        transactions = scratch.load(pa.table({"txn": txn, "copies": np.append(-copies, copies)}))
+        item_words = scratch.create(statement("mining/inverted_index", pairs=pairs))
+        words = statement("mining/pattern_words", pattern_items=pattern_items, item_words=item_words)
+        counted = engine.fetch(statement("mining/weighted_supports", words=words, transactions=transactions))
     gains = np.zeros(len(itemsets), dtype=np.int64)
     gains[counted["id"].to_numpy()] = counted["support"].to_numpy()
     return gains

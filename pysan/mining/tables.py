@@ -1,13 +1,16 @@
 """Mined itemsets, borders and rules as Arrow tables, with items in the item column's type."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from sqlglot import exp
 
-from pysan.mining.borders import infrequent_items, infrequent_pairs, positive_border
+from pysan.mining.borders import infrequent_items, infrequent_pairs, positive_border, revised_negative_border
 from pysan.mining.index import Index
-from pysan.problem.arrays import Ints, Ragged
+from pysan.policy.patterns import Pattern
+from pysan.problem.arrays import Flags, Ints, Ragged
 from pysan.problem.lattice import Lattice
 from pysan.problem.rules import Rules
 
@@ -23,24 +26,39 @@ class Tables:
 
     def with_borders(self, min_count: int, rejected: list[tuple[Ints, Ints]]) -> pa.Table:
         """The frequent itemsets and then the negative border, with a column that says which border each is on."""
-        index = self._index
-        maximal = positive_border(index.engine, self._lattice, np.ones(len(self._lattice), dtype=bool))
-        parts = [
-            self.itemsets().append_column(
-                "border", pa.repeat("positive", 1).take(pa.array(np.zeros(len(maximal), int), mask=~maximal))
-            )
-        ]
-        rare = infrequent_items(index, min_count).sort_by("label")
-        negative = [
+        everything = np.ones(len(self._lattice), dtype=bool)
+        return self._bordered(everything, min_count, [infrequent_pairs(self._index, min_count), *rejected])
+
+    def with_revised_borders(self, min_count: int, secrets: Iterable[Pattern]) -> pa.Table:
+        """Likewise for the itemsets to keep. Their negative border has the least secrets that are frequent."""
+        index, lattice = self._index, self._lattice
+        to_keep = ~lattice.supersets(index.numbered(p.items) for p in secrets if not p.is_rule and index.has(p.items))
+        negative = revised_negative_border(index, lattice, to_keep, min_count, all_pairs=True)
+        # The exact methods are not given the pairs that never occur.
+        singles = np.flatnonzero(to_keep & (lattice.size == 1))
+        pairs = singles[np.column_stack(np.triu_indices(len(singles), 1))]
+        pairs = lattice.last_item[pairs[lattice.child(pairs[:, 0], lattice.last_item[pairs[:, 1]]) < 0]]
+        hidden = []
+        for level in lattice.levels:
+            least = ~to_keep[level.numbers] & np.append(to_keep, True)[level.subsets].all(axis=1)
+            hidden.append((level.items[least], level.support[least]))
+        return self._bordered(to_keep, min_count, [*hidden, (pairs, negative.pair_support(pairs)), *negative.longer])
+
+    def _bordered(self, members: Flags, min_count: int, negative: list[tuple[Ints, Ints]]) -> pa.Table:
+        """`negative` is the negative border but for the infrequent items, as (itemsets of one size, supports)."""
+        maximal = positive_border(self._index.engine, self._lattice, members)
+        border = pa.repeat("positive", 1).take(pa.array(np.zeros(len(maximal), int), mask=~maximal))
+        rare = infrequent_items(self._index, min_count).sort_by("label")
+        listed = [
             (pa.ListArray.from_arrays(np.arange(len(rare) + 1), self._typed(rare["label"])), rare["support"].to_numpy())
         ]
-        for items, support in [infrequent_pairs(index, min_count), *rejected]:
-            negative.append((self._lists(Ragged(np.arange(len(items) + 1) * items.shape[1], items.ravel())), support))
-        parts += [
+        for items, support in negative:
+            listed.append((self._lists(Ragged(np.arange(len(items) + 1) * items.shape[1], items.ravel())), support))
+        below = (
             pa.table({"items": items, "support": support.astype(np.int64), "border": pa.repeat("negative", len(items))})
-            for items, support in negative
-        ]
-        return pa.concat_tables(parts)
+            for items, support in listed
+        )
+        return pa.concat_tables([self.itemsets().append_column("border", border).filter(members), *below])
 
     def rules(self, rules: Rules) -> pa.Table:
         lattice = self._lattice
