@@ -1,0 +1,1 @@
+"""One analysis a file. `pysan.auditing.registry` lists them."""

@@ -1,0 +1,118 @@
+"""How the items of one suspected pattern fall over a table's transactions, by length."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from sqlglot import exp
+
+from pysan.engines.base import Engine
+from pysan.engines.statements import statement
+from pysan.policy.patterns import Pattern
+from pysan.problem.arrays import Floats, Ints
+
+LONGEST = 62  # a pattern's items are the bits of a BIGINT
+
+
+def length_band(lengths: Ints) -> Ints:
+    """Lengths in classes of half an octave."""
+    bands: Ints = np.frexp((lengths + 1.0) ** 2)[1] - 1
+    return bands
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A secret, as one table spells it."""
+
+    secret: Pattern
+    parts: tuple[tuple[str, ...], ...]  # for each item, the labels that stand for it
+    antecedent: int  # the bits of the parts on a rule's left side
+
+    @classmethod
+    def of(cls, secret: Pattern) -> "Suspect":
+        left = sum(1 << place for place, item in enumerate(secret.items) if item in secret.antecedent)
+        return cls(secret, tuple(zip(secret.items)), left)
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrences:
+    """Row by row: `counts` transactions of this length hold exactly these items, as bits by their places."""
+
+    size: int  # of the pattern
+    antecedent: int  # its bits; 0 for an itemset
+    held: Ints
+    lengths: Ints
+    counts: Ints
+    by_length: Ints  # all the table's transactions, those that hold none of the items too
+
+    @property
+    def whole(self) -> int:
+        return (1 << self.size) - 1
+
+    @property
+    def transaction_count(self) -> int:
+        return int(self.by_length.sum())
+
+    @property
+    def support(self) -> int:
+        return self.support_of(self.whole)
+
+    def support_of(self, bits: int) -> int:
+        return int(self.counts[self.held & bits == bits].sum()) if bits else self.transaction_count
+
+    def chance(self) -> float:
+        """The support to expect if two parts of the pattern met by chance in baskets of like length.
+
+        A rule has its two sides. An itemset is an association only if every item goes with the rest, so the item
+        that expects most is taken.
+        """
+        # The pattern's own items are not counted in the length, or they would explain themselves.
+        band = length_band(self.lengths - np.bitwise_count(self.held))
+        every_band = length_band(np.arange(len(self.by_length)))
+
+        def by_band(bands: Ints, counts: Ints) -> Floats:
+            return np.bincount(bands, counts, every_band[-1] + 1)
+
+        def holding(bits: int) -> Floats:
+            return by_band(band, self.counts * (self.held & bits == bits))
+
+        sizes = by_band(every_band, self.by_length) - by_band(length_band(self.lengths), self.counts) + holding(0)
+        parts = [self.antecedent] if self.antecedent else [1 << place for place in range(self.size)]
+        return max(float((holding(part) * holding(self.whole ^ part) / np.maximum(sizes, 1)).sum()) for part in parts)
+
+
+def count_occurrences(engine: Engine, sliced: exp.Expr, suspects: Sequence[Suspect]) -> dict[str, list[Occurrences]]:
+    """By slice, each suspect's occurrences. `sliced` has the columns slice, tid and item."""
+    schema = pa.schema([("id", pa.int32()), ("item_bit", pa.int64()), ("label", pa.string())])
+    items = [
+        {"id": number, "item_bit": 1 << place, "label": label}
+        for number, suspect in enumerate(suspects)
+        for place, part in enumerate(suspect.parts)
+        for label in part
+    ]
+    with engine.scratch() as scratch:
+        pattern_items = scratch.load(pa.Table.from_pylist(items, schema))
+        lengths = scratch.create(statement("audit/lengths", sliced=sliced))
+        everything = engine.fetch(statement("audit/length_counts", lengths=lengths))
+        holders = engine.fetch(
+            statement("audit/occurrences", sliced=sliced, pattern_items=pattern_items, lengths=lengths)
+        )
+    found, held_by_slice = {}, _by_slice(holders)
+    for name, (length, count) in sorted(_by_slice(everything).items()):
+        by_length = np.bincount(length, count).astype(np.int64)
+        ids, held, sizes, counts = held_by_slice.get(name, np.zeros((4, 0), dtype=np.int64))
+        found[name] = []
+        for number, suspect in enumerate(suspects):
+            own, size = ids == number, len(suspect.parts)
+            found[name].append(Occurrences(size, suspect.antecedent, held[own], sizes[own], counts[own], by_length))
+    return found
+
+
+def _by_slice(counted: pa.Table) -> dict[str, Ints]:
+    """The other columns, as the rows of a matrix."""
+    slices = counted["slice"].combine_chunks().dictionary_encode()
+    numbers = slices.indices.to_numpy()
+    values = np.array([column.to_numpy() for column in counted.drop_columns("slice").columns], dtype=np.int64)
+    parts = np.split(values[:, np.argsort(numbers)], np.cumsum(np.bincount(numbers))[:-1], axis=1)
+    return dict(zip(slices.dictionary.to_pylist(), parts, strict=False))

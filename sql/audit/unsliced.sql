@@ -1,0 +1,3 @@
+-- A whole table, as its own one slice.
+SELECT '' AS slice, s.tid, s.item
+FROM staged AS s
