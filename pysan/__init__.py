@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pysan.errors import BackendError, InputError, PolicyNotMetError, PysanError
 
 if TYPE_CHECKING:
+    from pysan.api.audit import audit
     from pysan.api.compare import compare
     from pysan.api.mine import mine
     from pysan.api.plan import Plan, plan
@@ -22,6 +23,7 @@ __all__ = [
     "PolicyNotMetError",
     "PysanError",
     "Report",
+    "audit",
     "compare",
     "mine",
     "plan",
@@ -33,6 +35,7 @@ __all__ = [
 _HOMES = {
     "Plan": "pysan.api.plan",
     "Report": "pysan.report.report",
+    "audit": "pysan.api.audit",
     "compare": "pysan.api.compare",
     "mine": "pysan.api.mine",
     "plan": "pysan.api.plan",

@@ -21,7 +21,7 @@ from pysan.editing.labels import pairs_beside, respell_items
 from pysan.editing.pseudonyms import load_keys
 from pysan.engines.connect import is_database
 from pysan.errors import InputError
-from pysan.feedback import keep_journal, warn
+from pysan.feedback import Journal, keep_journal, warn
 from pysan.mining.index import TableCounts, count_table
 from pysan.mining.source_stats import check_goal, collect_stats
 from pysan.policy.commands import policy_for
@@ -71,15 +71,23 @@ def verify(
         >>> assert pysan.verify(release, hide="secrets.txt", min_support="2%", original="shop.csv")
     """
     arguments = locals()
+    with keep_journal() as journal:
+        return judge_release("verify", release, original, original_table, policy_for("verify", arguments), journal)
+
+
+def judge_release(
+    command: str, release: object, original: object, original_table: str | None, policy: Policy, journal: Journal
+) -> Report:
+    """What `verify` and `audit` share. The report files are written."""
     if original is None and original_table is not None:
         original = release
-    with keep_journal() as journal, ExitStack() as stack:
-        loaded = _policy(release, original, policy_for("verify", arguments))
+    with ExitStack() as stack:
+        loaded = _policy(release, original, policy)
         if original is None:
             baskets, verdict = _alone(stack, release, loaded)
         else:
             baskets, verdict = _against(stack, release, original, original_table, loaded)
-        report = build_report("verify", verdict, journal, release_facts(release, baskets, verdict))
+        report = build_report(command, verdict, journal, release_facts(release, baskets, verdict))
     write_report_files(report, loaded)
     return report
 

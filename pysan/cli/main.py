@@ -16,7 +16,7 @@ from pysan.cli.results import show_report
 from pysan.errors import PolicyNotMetError, PysanError
 
 # In the order of --help. Each is a module of this package that exports `command`.
-_COMMANDS = ("sanitize", "verify", "plan", "apply", "compare", "mine", "init", "methods", "sample")
+_COMMANDS = ("sanitize", "verify", "audit", "plan", "apply", "compare", "mine", "init", "methods", "sample")
 _EXIT_STATUSES = """\b
 Exit status:
   0  done, and verified to meet the policy

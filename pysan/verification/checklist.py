@@ -2,6 +2,7 @@
 
 from pysan.verification.check import Check
 from pysan.verification.checks import (
+    audit,
     derived_views,
     kept_columns,
     max_deletions,
@@ -25,6 +26,10 @@ CHECKS: dict[str, Check] = {
     "views": views.check,
     "derived views": derived_views.check,
     "kept columns": kept_columns.check,
+<<<<<<< Updated upstream
     "rewritten columns": rewritten_columns.check,
+=======
+    "audit": audit.check,
+>>>>>>> Stashed changes
     "warnings": warnings.check,
 }
