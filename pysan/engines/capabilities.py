@@ -12,6 +12,7 @@ class Capabilities:
     parse_cells: bool = False  # it has TRY_CAST, and runs the statements of sql/duckdb/ that take text apart
     read_paths: bool = False  # --table may be a path
     write_folders: bool = False  # it writes a release as a folder of Parquet files, with no row passing through here
+    send_lists: bool = False  # results cross a network, and are smaller as lists than as pairs
     run_scripts: bool = False  # a plan can be written as SQL for it
 
 
@@ -19,5 +20,5 @@ class Capabilities:
 CAPABILITIES = {
     "duckdb": Capabilities(sample_cheaply=True, number_rows=True, parse_cells=True, run_scripts=True),
     "postgres": Capabilities(run_scripts=True),
-    "spark": Capabilities(read_paths=True, write_folders=True),
+    "spark": Capabilities(read_paths=True, write_folders=True, send_lists=True),
 }

@@ -22,6 +22,7 @@ from pysan.engines.base import Column, Engine
 from pysan.engines.spark_catalog import Catalog, table_name
 from pysan.engines.spark_errors import explain_spark, explained
 from pysan.engines.spark_folders import Folder
+from pysan.engines.spark_numbering import spread_numbering
 from pysan.engines.spark_session import as_active, is_connect, open_session, private_copy
 from pysan.engines.statements import as_text, column, select_from, statement, unsorted
 from pysan.errors import BackendError, InputError, PysanError
@@ -130,7 +131,8 @@ class SparkEngine(Engine):
         self.execute(tree, self._session.sql)
 
     def fetch(self, query: exp.Expr) -> pa.Table:
-        return self.execute(query, lambda sql: self._session.sql(sql).toArrow())
+        with self._numbered_in_parts(query) as spread:
+            return self.execute(spread, lambda sql: self._session.sql(sql).toArrow())
 
     def stream(self, query: exp.Expr) -> pa.RecordBatchReader:
         def watched(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -153,7 +155,8 @@ class SparkEngine(Engine):
         return super().count(relation)
 
     def create(self, query: exp.Expr) -> exp.Table:
-        return self.execute(query, lambda sql: self._store(self._session.sql(sql), self.work_name(query)))
+        with self._numbered_in_parts(query) as spread:
+            return self.execute(spread, lambda sql: self._store(self._session.sql(sql), self.work_name(query)))
 
     def load(self, data: pa.Table | pa.RecordBatchReader) -> exp.Table:
         with explained():
@@ -277,6 +280,16 @@ class SparkEngine(Engine):
         self._tables[name] = _WorkTable(frame, row_count)
         (frame.hint("broadcast") if row_count <= _BROADCAST_ROWS else frame).createTempView(name)
         return exp.table_(name)
+
+    @contextmanager
+    def _numbered_in_parts(self, query: exp.Expr) -> Iterator[exp.Expr]:
+        def is_large(relation: exp.Expr) -> bool:
+            names = {table.name for table in relation.find_all(exp.Table)}
+            # Any other name is the source's, or one that only the whole statement knows.
+            return names <= self._tables.keys() and sum(self._tables[n].row_count for n in names) > _PARTITION_ROWS
+
+        with self.scratch() as scratch:
+            yield spread_numbering(self, scratch, query, is_large)
 
     def _partitions(self, tree: exp.Expr) -> str:
         """Spark's fixed 200 is too many for a small table, and too few for a huge one."""

@@ -261,3 +261,72 @@ def test_a_lost_work_table_stops_the_run(spark, streamed):
 
     with pytest.raises(pysan.BackendError, match=r"^Spark lost an executor"):
         read_a_lost_table()
+
+
+def test_rows_are_numbered_in_parts_as_one_task_would(spark, monkeypatch):
+    from pysan.engines import spark as spark_engine
+    from pysan.mining.index import count_table
+    from pysan.sources.baskets import Shape, stage_rows
+
+    monkeypatch.setattr(spark_engine, "_PARTITION_ROWS", 50)
+    monkeypatch.setitem(spark_engine._SETTINGS, "spark.sql.adaptive.coalescePartitions.enabled", "false")
+    tids = [str(n * 7919 % 1009) for n in range(300)]
+    with connect(spark, Limits()) as engine:
+        loaded, sent, render = engine.load(pa.table({"tid": tids, "item": tids})), [], engine.render
+        tid, item = engine.describe(loaded)
+        baskets = stage_rows(engine, loaded, Shape((tid,), item))
+        monkeypatch.setattr(engine, "render", lambda tree: sent.append(render(tree)) or sent[-1])
+        numbered = dict(rows_of(engine, count_table(baskets).transactions))
+    assert numbered == {tid: n + n // 63 for n, tid in enumerate(sorted(tids, key=int))}
+    assert not any("ROW_NUMBER" in sql for sql in sent)
+
+
+@pytest.mark.parametrize("log", ["_delta_log/0.json", ".hoodie/hoodie.properties", "metadata/v1.metadata.json"])
+def test_a_table_that_keeps_deleted_rows_in_its_files_is_refused(engine, tmp_path, log):
+    root = tmp_path / "sales 1"
+    (folder := root / ("data" if "metadata" in log else "") / "day=1").mkdir(parents=True)
+    pq.write_table(as_table(PAPER), folder / "part.parquet")
+    assert engine.relation(str(folder), None)
+    (root / log).parent.mkdir()
+    (root / log).write_text("{}")
+    for path in (folder.parent, folder, folder / "*.parquet"):
+        with pytest.raises(pysan.InputError, match="deleted rows"):
+            engine.relation(str(path), None)
+
+
+def test_the_executors_write_a_folder_that_replaces_only_a_release(spark, tmp_path, monkeypatch):
+    from pysan.engines.spark import SparkEngine
+
+    (source := tmp_path / "sales").mkdir()
+    pq.write_table(as_table(PAPER), source / "part-0.parquet")
+    (out := tmp_path / "release").mkdir()
+    (out / "notes.txt").touch()
+    settings = {"hide": [["8", "9"]], "min_support": 3, "method": "min-frequency"}
+    expected = pysan.sanitize(as_table(PAPER), **settings).release
+    spark.read.parquet(str(source)).createOrReplaceTempView("sales_files")
+    settings |= {"table": "sales_files", "overwrite": True}
+    for target, message in [
+        (source, "never written"),
+        (source / "part-0.parquet", "never written"),
+        (out, "more than"),
+    ]:
+        with pytest.raises(pysan.InputError, match=message):
+            pysan.sanitize(spark, **settings, out=target)
+    (out / "notes.txt").rename(out / "part-9.parquet")
+    monkeypatch.delattr(SparkEngine, "stream")
+    assert pysan.sanitize(spark, **settings, out=out)
+    spark.catalog.dropTempView("sales_files")
+    assert pq.read_table(out).to_pylist() == expected.to_pylist()
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["release", "sales"]
+
+
+def test_instants_get_the_pseudonyms_that_duckdb_gives(spark, odd_settings, monkeypatch):
+    monkeypatch.setenv("PYSAN_KEY", "a key that is long enough")
+    instants = [datetime(2024, 7, 1, 2, 3, n, 250_000 * n, tzinfo=UTC) for n in range(3)]
+    source = pa.table({"tid": instants * 2, "item": list("aaabbb")})
+    settings = {"hide": [["a", "b"]], "min_support": 3, "method": "min-frequency", "tids": "pseudonyms"}
+    expected = pysan.sanitize(source, **settings).release
+    previous = pa.concat_tables([expected, pa.table({"tid": ["0" * 32], "item": ["c"]})])
+    report = pysan.sanitize(spark.createDataFrame(source), **settings, previous=previous)
+    assert report.release.to_pylist() == expected.to_pylist()
+    assert report["previous"][0]["matched"] == 3
