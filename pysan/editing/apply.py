@@ -10,15 +10,15 @@ from pysan.editing.appending import new_tids, with_appended
 from pysan.editing.differences import Differences, compare_pairs
 from pysan.editing.edit_table import EDITS, as_edits, in_order, invented, transferred
 from pysan.editing.giveaways import warn_of_giveaways
-from pysan.editing.transfers import transferred_rows
+from pysan.editing.transfers import transferred_rows, typed_pair, typed_transfers
 from pysan.engines.base import Scratch
-from pysan.engines.statements import as_text, select_from, statement, union_all
+from pysan.engines.statements import select_from, statement, union_all
 from pysan.errors import InputError
 from pysan.feedback import stage
 from pysan.mining.index import Index
 from pysan.problem.arrays import Ints
 from pysan.problem.edits import Edits
-from pysan.sources.baskets import Baskets, Shape
+from pysan.sources.baskets import Baskets
 
 
 def name_edits(index: Index, txns: Ints, edits: Edits) -> pa.Table:
@@ -47,12 +47,12 @@ def edited_copy(baskets: Baskets, edits: pa.Table) -> Baskets:
     engine, shape, edits = baskets.engine, baskets.shape, as_edits(edits)
     with stage("edit"), engine.scratch() as scratch:
         table = scratch.load(edits)
-        tids = scratch.create(statement("editing/touched_tids", edits=table, **_typed(shape)))
+        tids = scratch.create(statement("editing/touched_tids", edits=table, **typed_pair(shape)))
         touched = engine.create(statement("editing/touched_rows", staged=baskets.rows, touched_tids=tids))
-        deletions = scratch.create(statement("editing/typed_edits", edits=table, action="delete", **_typed(shape)))
+        deletions = scratch.create(statement("editing/typed_edits", edits=table, action="delete", **typed_pair(shape)))
         new_rows = []
         if len(transferred(edits)):
-            typed = statement("editing/typed_transfers", edits=table, **_typed(shape), **_typed(shape, "from_"))
+            typed = typed_transfers(table, shape)
             known = baskets.rows if shape.per_item else touched
             new_rows.append(transferred_rows(known, scratch.create(typed), shape, engine.exact))
         if len(invented(edits)):
@@ -64,15 +64,6 @@ def edited_copy(baskets: Baskets, edits: pa.Table) -> Baskets:
     return replace(baskets, rows=rows, row_count=engine.count(rows))
 
 
-def _typed(shape: Shape, prefix: str = "") -> dict[str, exp.Expr]:
-    """An edit's tid and item, or those of its origin, in the types of the staging copy."""
-    tid, item = (exp.column(prefix + name, "e") for name in ("tid", "item"))
-    return {
-        f"{prefix}tid": as_text(tid) if shape.tid_parts else shape.tid[0].cast(tid),
-        f"{prefix}item": shape.item.cast(item),
-    }
-
-
 def _invented_rows(touched: Baskets, edits: pa.Table, table: exp.Table, scratch: Scratch) -> exp.Expr:
     shape = touched.shape
     if shape.kept:
@@ -81,7 +72,7 @@ def _invented_rows(touched: Baskets, edits: pa.Table, table: exp.Table, scratch:
             "Leave out --keep, or use a method that only deletes."
         )
     known = scratch.adopt(with_appended(touched, touched.rows, edits)) if shape.tid_parts else touched.rows
-    pairs = statement("editing/typed_edits", edits=table, action="insert", **_typed(shape))
+    pairs = statement("editing/typed_edits", edits=table, action="insert", **typed_pair(shape))
     parts: list[exp.Expr] = [exp.column(name, "s") for name in shape.tid_parts]
     rows = statement("editing/new_rows", insertions=pairs, touched=known, tid_parts=parts)
     return select_from(rows, exp.Star(), *(each.cast(exp.null()).as_(name) for name, each in shape.further.items()))
@@ -91,7 +82,7 @@ def apply_edits(baskets: Baskets, edits: pa.Table) -> tuple[Baskets, Differences
     """Edit the staging copy, which is used up, and measure what really changed."""
     engine, release = baskets.engine, edited_copy(baskets, edits)
     with stage("edit"), engine.scratch() as scratch:
-        tids = statement("editing/touched_tids", edits=scratch.load(edits), **_typed(baskets.shape))
+        tids = statement("editing/touched_tids", edits=scratch.load(edits), **typed_pair(baskets.shape))
         before, after = (
             statement("editing/touched_rows", staged=rows, touched_tids=tids)
             for rows in (scratch.adopt(baskets.rows), release.rows)
