@@ -26,10 +26,7 @@ CHECKS: dict[str, Check] = {
     "views": views.check,
     "derived views": derived_views.check,
     "kept columns": kept_columns.check,
-<<<<<<< Updated upstream
     "rewritten columns": rewritten_columns.check,
-=======
     "audit": audit.check,
->>>>>>> Stashed changes
     "warnings": warnings.check,
 }
