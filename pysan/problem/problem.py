@@ -12,6 +12,7 @@ from pysan.policy.thresholds import Threshold
 from pysan.problem.arrays import Flags, Floats, Ints, Itemset, Ragged
 from pysan.problem.lattice import Lattice
 from pysan.problem.rules import Rules
+from pysan.problem.witnesses import Witnesses
 
 
 class Scope(Enum):
@@ -47,6 +48,11 @@ class Secret:
         """How many transactions must stop supporting it, to hide it by support."""
         return max(0, self.support - self.ceiling)
 
+    @property
+    def shows(self) -> bool:
+        """Whether it is exposed before any edit."""
+        return not self.is_hidden(self.support, self.antecedent_support)
+
     def is_hidden(self, support: int, antecedent_support: int = 0) -> bool:
         return support <= self.ceiling or (
             self.confidence is not None and support < self.confidence * antecedent_support
@@ -62,6 +68,15 @@ class Quota:
     pool: Ints  # by pair; -1 for none
     amount: Floats  # by pair; never below 0
     limit: Floats  # by pool
+
+
+@dataclass(frozen=True, eq=False)
+class SecretsInViews:
+    """One secret for each pattern and slice of a view, with the supports and the ceiling that it has there."""
+
+    secrets: tuple[Secret, ...]
+    places: tuple[str, ...]  # of each, in words
+    witnesses: Witnesses
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +108,7 @@ class Problem:
     locked: Flags | None = None  # by pair: it may not be deleted
     quotas: tuple[Quota, ...] = ()
     moves: bool = False  # each deleted pair will join another transaction, and no basket may be emptied
+    views: SecretsInViews | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -111,6 +127,18 @@ class Problem:
     def holders(self) -> Ragged:
         """For each item, the rows that hold it."""
         return self.transactions.transposed(len(self.labels))
+
+    @property
+    def needs_edits(self) -> bool:
+        secrets = (*self.secrets, *(self.views.secrets if self.views else ()))
+        return any(secret.shows for secret in secrets)
+
+    def find_pairs(self, rows: Ints, items: Ints) -> Ints:
+        """The place of each in `transactions.values`, or -1."""
+        width = np.int64(len(self.labels))
+        keys, wanted = self.transactions.row_of_value * width + self.transactions.values, rows * width + items
+        found = np.searchsorted(keys, wanted)
+        return np.where((np.append(keys, -1)[found] == wanted) & (rows >= 0) & (items >= 0), found, -1)
 
     def supporting(self, itemset: Itemset) -> Ints:
         """The rows that hold every item, rising."""

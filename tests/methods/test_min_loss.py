@@ -73,10 +73,10 @@ def test_exhaustive_search_beats_neither_the_bound_nor_an_optimum(tmp_path, seed
 
 @pytest.mark.parametrize("seed", range(100, 112))
 def test_the_bounds_for_large_problems_are_true_too(tmp_path, monkeypatch, seed):
-    from pysan.methods.min_loss import proof
+    from pysan.methods.min_loss import tuning
 
-    monkeypatch.setattr(proof, "_WHOLE", proof._Size(-1, 0, 0))
-    monkeypatch.setattr(proof, "_SECRETS_TRIED", seed % 2 * 3)
+    monkeypatch.setattr(tuning, "WHOLE", tuning.ProgramSize(-1, 0, 0))
+    monkeypatch.setattr(tuning, "SECRETS_BOUNDED", seed % 2 * 3)
     baskets, hide, threshold = small_case(seed)
     report, _ = run(tmp_path, baskets, hide, threshold)
     assert report.lost_lower_bound <= min(verdict["lost"] for verdict, _ in hiding_releases(baskets, hide, threshold))

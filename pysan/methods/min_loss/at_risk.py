@@ -44,6 +44,8 @@ def find_at_risk(problem: Problem, secrets: Sequence[Secret], cells: EditableCel
     parent, last_item = np.append(lattice.parent, guard_parent), np.append(lattice.last_item, guard_item)
     packer = Packer(cells.rows, cells.editable, parent, last_item, len(problem.labels))
     reach, reach_hashes = packer.reach()
+    if problem.moves:
+        reach[: len(lattice)][lattice.size == 1] = 0
 
     support = np.append(lattice.support, guard_support)
     weight = np.append(itemset_worth(problem), np.full(guards, -1.0))
@@ -51,7 +53,7 @@ def find_at_risk(problem: Problem, secrets: Sequence[Secret], cells: EditableCel
     count = np.append(problem.to_keep, np.zeros(guards, dtype=bool))
     members = _members(problem, guard_parent, guard_item)
     has_rules = any(secret.is_rule for secret in problem.secrets)
-    if not has_rules:
+    if not has_rules and not problem.views:
         # Each deletion that is needed at all breaks a secret that is only just hidden.
         need = np.zeros(len(problem.labels), dtype=np.int64)
         for secret in secrets:

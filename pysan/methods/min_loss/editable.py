@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pysan.problem.arrays import Floats, Ints, Ragged
+from pysan.methods.min_loss import tuning
+from pysan.problem.arrays import Flags, Floats, Ints, Ragged
 from pysan.problem.problem import Problem, Secret
-
-_EMPTYING_COST = 4  # under a share, an emptied basket lowers the threshold, and so asks for more deletions
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +15,7 @@ class EditableCells:
     problem_rows: Ints
     rows: Ragged  # their items, with those that may be inserted
     editable: Ragged
+    pairs: Ints  # by editable item: its place in the problem's `transactions.values`; -1 for one that is not there
     edit_cost: Floats  # by editable item; below 0 for one that may be inserted
     held: Ragged  # 2 x the number of each secret whose left side the row supports, plus 1 if it supports the whole
 
@@ -30,16 +30,26 @@ class EditableCells:
         return total
 
 
-def find_editable(problem: Problem, secrets: Sequence[Secret], *, inserts: bool = False) -> EditableCells:
-    """A secret's own items, where it is supported. With `inserts`, also an item that completes a rule's left side."""
+def find_editable(
+    problem: Problem, secrets: Sequence[Secret], locked: Flags, *, inserts: bool = False
+) -> EditableCells:
+    """A secret's own items, where the table or a view supports it. With `inserts`, also an item that completes a rule's
+    left side.
+    """
     width = np.int64(len(problem.labels))
     wholes = [problem.supporting(secret.items) for secret in secrets]
     deletable = [(rows[:, None] * width + secret.items).ravel() for rows, secret in zip(wholes, secrets, strict=True)]
-    keys = np.unique(np.concatenate(deletable))
-    insertable = _completions(problem, secrets) if inserts else keys[:0]
+    source, nothing = problem.transactions, np.zeros(0, dtype=np.int64)
+    pairs = problem.find_pairs(*np.divmod(np.concatenate([nothing, *deletable]), width))
+    if problem.views:
+        witnesses = problem.views.witnesses
+        pairs = np.append(pairs, witnesses.pairs.take(np.flatnonzero(witnesses.breakable(locked))).values)
+    pairs = np.unique(pairs[~locked[pairs]])
+    keys = source.row_of_value[pairs] * width + source.values[pairs]
+    insertable = _completions(problem, secrets) if inserts else nothing
     if len(insertable):
         keys = np.union1d(keys, insertable)
-        source = problem.transactions
+        pairs = problem.find_pairs(*np.divmod(keys, width))
         rows, items = np.append(source.row_of_value, insertable // width), np.append(source.values, insertable % width)
         problem = replace(problem, transactions=Ragged.from_pairs(rows, items, len(source)))
         wholes = [problem.supporting(secret.items) for secret in secrets]
@@ -47,7 +57,7 @@ def find_editable(problem: Problem, secrets: Sequence[Secret], *, inserts: bool 
     row_of = np.full(len(problem.transactions), -1)
     row_of[problem_rows] = np.arange(len(problem_rows))
 
-    held_rows, held = [], []
+    held_rows, held = [nothing], [nothing]
     for number, (secret, whole) in enumerate(zip(secrets, wholes, strict=True)):
         rows = problem.supporting(secret.antecedent) if secret.is_rule else whole
         rows = rows[row_of[rows] >= 0]
@@ -58,7 +68,8 @@ def find_editable(problem: Problem, secrets: Sequence[Secret], *, inserts: bool 
         problem_rows,
         problem.transactions.take(problem_rows),
         Ragged.from_pairs(slot_rows, keys % width, len(problem_rows)),
-        np.where(np.isin(keys, insertable), -1.0, np.where(emptying, _EMPTYING_COST, 1.0)),
+        pairs,
+        np.where(np.isin(keys, insertable), -1.0, np.where(emptying, tuning.EMPTYING_COST, 1.0)),
         Ragged.from_pairs(np.concatenate(held_rows), np.concatenate(held), len(problem_rows)),
     )
 

@@ -1,18 +1,18 @@
-"""The steps of min-loss: lay out, search, prove, and say only what is proven."""
+"""The steps of min-loss: build the model, search, prove, and say only what is proven."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from pysan.errors import PolicyNotMetError
 from pysan.methods.min_loss.annealing import SearchResult
+from pysan.methods.min_loss.building import build_model
 from pysan.methods.min_loss.editable import find_editable
 from pysan.methods.min_loss.portfolio import search_edits
 from pysan.methods.min_loss.proof import Prover
-from pysan.methods.min_loss.search_model import SearchModel, build_model
-from pysan.policy.patterns import write_items
+from pysan.methods.min_loss.quotas import locked_pairs
+from pysan.methods.min_loss.refusal import NOT_EXHAUSTED, refuse_if_held_back, refuse_if_too_costly, support_change
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.policy.settings import Search
-from pysan.problem.arrays import Itemset
 from pysan.problem.edits import Edits, Outcome
 from pysan.problem.problem import Problem, Secret
 from pysan.solving.budget import Deadline
@@ -20,23 +20,34 @@ from pysan.solving.budget import Deadline
 
 def hide_secrets(problem: Problem, search: Search) -> Outcome:
     deadline = Deadline(search.time_limit)
-    secrets = [secret for secret in problem.secrets if not secret.is_hidden(secret.support, secret.antecedent_support)]
-    if not any(len(problem.supporting(secret.items)) for secret in secrets):
+    secrets = [secret for secret in problem.secrets if secret.shows]
+    if not len(find_editable(problem, secrets, locked_pairs(problem)).pairs):
+        refuse_if_held_back(problem, [each for each in _placed(problem, secrets) if each[0].shows], None)
         return Outcome(Edits.of())
     model, result = _search(problem, secrets, search, deadline, inserts=False)
-    if search.allow_inserts and any(secret.confidence for secret in secrets):
+    if search.allow_inserts and any(secret.confidence for secret in secrets) and not problem.views:
         with_inserts = _search(problem, secrets, search, deadline, inserts=True)
         model, result = min((model, result), with_inserts, key=lambda found: found[1].score)
 
-    itemsets_only = not any(secret.is_rule for secret in problem.secrets)
+    # The programs know neither rules nor views.
+    provable = not problem.views and not any(secret.is_rule for secret in problem.secrets)
     proof = Prover(model, result, search, deadline, problem.limits.jobs, problem.min_count - _lowest_count(problem))
-    if itemsets_only and not result.score.exposed:
+    if provable:
         proof.prove()
-    _refuse_if_unmet(problem, model, proof)
+    score, edits = proof.result.score, model.edits(proof.result.state)
+    if score.exposed:
+        short = model.shortfalls(proof.result.state, model.arrays.secrets.by_confidence)
+        exposed = [each for each, by in zip(_placed(problem, model.secrets), short, strict=True) if by > 0]
+        # With nothing but locks in its way, the repair breaks all that can be broken.
+        proven = proof.impossible or (provable and not model.arrays.quotas)
+        refuse_if_held_back(problem, exposed, None if proven else NOT_EXHAUSTED)
+    elif not score.is_feasible:
+        refuse_if_too_costly(problem, edits, search.max_deletions, None if proof.impossible else NOT_EXHAUSTED)
 
-    by_weight = not itemsets_only or bool((problem.weights != 1).any())
-    optimal = proof.lost <= proof.lost_bound and (not by_weight or proof.best_by_weight or not proof.result.score.loss)
-    return Outcome(model.edits(proof.result.state), "fewest lost itemsets" if optimal else None, proof.lost_bound)
+    bound = 0 if problem.moves else proof.lost_bound  # the moved rows may give support back
+    by_count = provable and bool((problem.weights == 1).all())
+    optimal = proof.lost <= bound and (by_count or proof.best_by_weight or not score.loss)
+    return Outcome(edits, "fewest lost itemsets" if optimal else None, bound)
 
 
 def _search(
@@ -44,7 +55,7 @@ def _search(
 ) -> tuple[SearchModel, SearchResult]:
     """A rule that is hidden already costs no edit, unless the edits for the others bring it back."""
     while True:
-        model = build_model(problem, secrets, find_editable(problem, secrets, inserts=inserts), search.max_deletions)
+        model = build_model(problem, secrets, search.max_deletions, inserts=inserts)
         result = search_edits(model, search, deadline, problem.limits.jobs)
         edits = model.edits(result.state)
         returned = [
@@ -53,8 +64,8 @@ def _search(
             if secret.is_rule
             and secret not in secrets
             and not secret.is_hidden(
-                secret.support + _change(problem, edits, secret.items),
-                secret.antecedent_support + _change(problem, edits, secret.antecedent),
+                secret.support + support_change(problem, edits, secret.items),
+                secret.antecedent_support + support_change(problem, edits, secret.antecedent),
             )
         ]
         if not returned:
@@ -62,51 +73,16 @@ def _search(
         secrets = [*secrets, *returned]
 
 
-def _change(problem: Problem, edits: Edits, itemset: Itemset) -> int:
-    """By how much the edits move an itemset's support."""
-    rows = len(problem.transactions)
-    held = np.bincount(np.concatenate([problem.holders[item] for item in itemset]), minlength=rows)
-    gone, added = (
-        np.bincount(pairs[np.isin(pairs[:, 1], itemset), 0], minlength=rows)
-        for pairs in (edits.deleted, edits.inserted)
-    )
-    return int(np.count_nonzero(held - gone + added == len(itemset)) - np.count_nonzero(held == len(itemset)))
+def _placed(problem: Problem, secrets: Sequence[Secret]) -> list[tuple[Secret, str]]:
+    """These and the secrets in views, in a model's order, each with its view in words."""
+    in_views = zip(problem.views.secrets, problem.views.places, strict=True) if problem.views else ()
+    return [*((secret, "") for secret in secrets), *in_views]
 
 
 def _lowest_count(problem: Problem) -> int:
     """The threshold if every basket that deletions could empty were emptied. A true bound must allow for that."""
-    if not problem.min_support.is_share:
+    if not problem.min_support.is_share or problem.moves:
         return problem.min_count
-    cells = find_editable(problem, problem.secrets)
+    cells = find_editable(problem, problem.secrets, locked_pairs(problem))
     emptiable = np.count_nonzero(cells.editable.lengths == problem.lengths[cells.problem_rows])
     return min(problem.min_count, problem.min_support.count(problem.transaction_count - int(emptiable)))
-
-
-def _refuse_if_unmet(problem: Problem, model: SearchModel, proof: Prover) -> None:
-    score, state = proof.result.score, proof.result.state
-    if score.exposed or not (score.firm_broken or score.over_budget):
-        return
-    demands, remedies = [], []
-    if score.firm_broken:
-        edits = model.edits(state)
-        broken = [
-            "{" + write_items(problem.frequent.names(number)) + "}"
-            for number in np.flatnonzero(problem.must_keep).tolist()
-            if problem.frequent.support[number] + _change(problem, edits, problem.frequent.items(number))
-            < problem.min_count
-        ]
-        if not broken:
-            return
-        others = " with the others" if len(broken) < problem.must_keep.sum() else ""
-        demands.append(f"keep the must-keep itemset {' and '.join(broken)}{others}")
-        remedies.append("shorten must_keep")
-    if model.max_deletions is not None:
-        demands.append(
-            f"stay within --max-deletions {model.max_deletions:,} (the best found takes {model.deletions(state):,})"
-        )
-        remedies.append("raise --max-deletions")
-    certainty = "That is proven" if proof.impossible else "That is not proven: a higher --effort may find a way"
-    raise PolicyNotMetError(
-        f"min-loss cannot hide the patterns and {' and '.join(demands)}. {certainty}. "
-        f"Nothing was published; {' or '.join(remedies)}."
-    )

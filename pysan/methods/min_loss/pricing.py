@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from pysan.methods.min_loss import tuning
 from pysan.methods.min_loss.arrays import Prices, SearchArrays, SearchState
 from pysan.methods.min_loss.compiler.kernel import Kernel
 
-FORBIDDEN = 1e18
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 
 
@@ -64,7 +64,7 @@ def price_secret(arrays: SearchArrays, state: SearchState, prices: Prices, secre
     now = shortfall(arrays, secret, by_confidence, support, left)
     confidence = arrays.secrets.numerator / arrays.secrets.denominator if by_confidence else 0.0
     ceiling = max(arrays.secrets.ceiling[secret], confidence * left - 0.5)
-    slope = reward * math.exp(min(30.0, (support - ceiling) / softness)) if softness else 0.0
+    slope = reward * math.exp(min(tuning.MOST_EXPONENT, (support - ceiling) / softness)) if softness else 0.0
     for fall in range(-1, 2):
         for left_fall in range(-1, 2):
             if softness:
@@ -72,7 +72,7 @@ def price_secret(arrays: SearchArrays, state: SearchState, prices: Prices, secre
                 penalty = slope * change * (1 + change / (2 * softness + 1))
             else:
                 after = shortfall(arrays, secret, by_confidence, support - fall, left - left_fall)
-                penalty = reward * (max(0, after) - now) if now > 0 else FORBIDDEN * (after > 0)
+                penalty = reward * (max(0, after) - now) if now > 0 else tuning.FORBIDDEN * (after > 0)
             prices.penalty[secret, fall + 1, left_fall + 1] = penalty
 
 

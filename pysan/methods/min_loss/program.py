@@ -1,10 +1,12 @@
 """Hiding as an integer program. Leaving out any secrets or entries makes it a relaxation."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from pysan.methods.min_loss import tuning
 from pysan.methods.min_loss.grouping import RowGroup
+from pysan.methods.min_loss.search_model import SearchModel
 from pysan.problem.arrays import Floats, Ints
 from pysan.solving.program import Program
 
@@ -14,14 +16,14 @@ def build_program(
     needs: Mapping[int, int],
     slack: Ints,
     loss_cost: Floats,
-    deletion_cost: float,
+    costs: Iterable[float],
     max_deletions: int | None,
 ) -> Program:
     """Variables: how many rows of each group take each choice, in order; then whether each entry is lost.
 
-    An entry whose loss costs infinity must be kept.
+    `costs` are those of the choices. An entry whose loss costs infinity must be kept.
     """
-    program = Program()
+    program, cost = Program(), iter(costs)
     breaking: dict[int, dict[int, float]] = {secret: {} for secret in needs}
     harming: list[dict[int, float]] = [{} for _ in slack]
     sizes: dict[int, float] = {}
@@ -29,7 +31,7 @@ def build_program(
     for group in groups:
         variables, in_reach = [], 0
         for choice in group.choices:
-            variable = program.variable(len(group.rows), deletion_cost * len(choice.columns))
+            variable = program.variable(len(group.rows), next(cost))
             variables.append(variable)
             sizes[variable] = len(choice.columns)
             in_reach |= choice.entries
@@ -51,6 +53,36 @@ def build_program(
     if max_deletions is not None:
         program.constrain(sizes, at_most=max_deletions)
     return program
+
+
+def sizes_of(groups: Sequence[RowGroup]) -> list[float]:
+    return [float(len(choice.columns)) for group in groups for choice in group.choices]
+
+
+def values_of(model: SearchModel, groups: Sequence[RowGroup]) -> list[float]:
+    """For groups of one row each. Like a size, a choice's value is at most 1 for each deletion."""
+    if model.values is None:
+        return sizes_of(groups)
+    costs = model.values + tuning.COUNT_BESIDE_VALUE * model.values[model.values > 0].min()
+    return [float(costs[slots].sum() / costs.max()) for slots in _slots(model, groups)]
+
+
+def add_quotas(program: Program, model: SearchModel, groups: Sequence[RowGroup]) -> None:
+    """For groups of one row each."""
+    if (quotas := model.arrays.quotas) is None:
+        return
+    drawn: list[dict[int, float]] = [{} for _ in quotas.limit]
+    for variable, slots in enumerate(_slots(model, groups)):
+        for pool, amount in zip(quotas.pool[slots].flat, quotas.amount[slots].flat, strict=True):
+            if amount:
+                drawn[pool][variable] = drawn[pool].get(variable, 0.0) + float(amount / quotas.unit[pool])
+    for terms, limit in zip(drawn, quotas.limit / quotas.unit, strict=True):
+        if terms:
+            program.constrain(terms, at_most=float(limit))
+
+
+def _slots(model: SearchModel, groups: Sequence[RowGroup]) -> list[Ints]:
+    return [model.slots_of(group.rows, choice.columns)[0] for group in groups for choice in group.choices]
 
 
 def _places(mask: int) -> Iterator[int]:

@@ -8,6 +8,7 @@ secrets, add up to at most the itemsets that it stands for, so the secrets' boun
 
 import numpy as np
 
+from pysan.methods.min_loss import tuning
 from pysan.methods.min_loss.arrays import RowArrays
 from pysan.methods.min_loss.compiler.instructions import lowest_one, selected_sum
 from pysan.methods.min_loss.compiler.kernel import Kernel
@@ -15,15 +16,11 @@ from pysan.methods.min_loss.search_model import SearchModel
 from pysan.problem.arrays import Floats, Ints
 from pysan.solving.budget import Deadline
 
-_SECRETS = 4  # the neediest
-_STEPS = 10
-_ROUNDING = 1e-4  # allowed for in the single-precision sums
-
 
 def relaxed_bound(model: SearchModel, slack: Ints, unshared: Floats, deadline: Deadline) -> float:
     """`unshared` is how much of each entry no other bound has counted."""
     total = 0.0
-    for secret in np.argsort(-model.needs, kind="stable")[:_SECRETS].tolist():
+    for secret in np.argsort(-model.needs, kind="stable")[: tuning.RELAXED_SECRETS].tolist():
         if not deadline.passed:
             bound, shares = _bound_of(model, secret, slack, unshared)
             total, unshared = total + bound, unshared - shares
@@ -37,20 +34,21 @@ def _bound_of(model: SearchModel, secret: int, slack: Ints, unshared: Floats) ->
     excess = np.minimum(need, model.at_risk.reach) - slack
     selection, costs = np.zeros((rows.has_column.shape[1], 3), dtype=np.int64), np.zeros((len(kinds), len(columns)))
     best = (0.0, np.zeros(len(slack)))
-    damage, pull = np.zeros(len(slack)), (slack < need / 4).astype(np.float64)
-    for step in range(_STEPS):
+    damage, pull = np.zeros(len(slack)), (slack < need / tuning.FIRST_PULL).astype(np.float64)
+    for step in range(tuning.RELAXED_STEPS):
         shares = np.where(excess > 0, unshared * pull, 0)
         prices = (shares / np.maximum(excess, 1)).astype(np.float32)
         _price_deletions(rows, kinds, columns, prices, selection, costs)
         cheapest = costs.min(axis=1)
         order = np.argsort(cheapest, kind="stable")
         taken = np.diff(np.minimum(np.cumsum(sizes[order]), need), prepend=0)
-        bound = float((cheapest[order] * taken).sum() * (1 - _ROUNDING) - (prices * slack).sum() * (1 + _ROUNDING))
+        paid, allowed = (cheapest[order] * taken).sum(), (prices * slack).sum()
+        bound = float(paid * (1 - tuning.BOUND_ROUNDING) - allowed * (1 + tuning.BOUND_ROUNDING))
         best = max(best, (bound, shares), key=lambda found: found[0])
         # Price what the cheapest deletions so far would lose, on average.
         damage *= step / (step + 2)
         _add_damage(rows, kinds[order], columns[costs.argmin(axis=1)][order], taken * 2 / (step + 2), damage)
-        pull = np.clip(0.5 + (damage - slack) / (0.3 * slack + 1), 0, 1)
+        pull = np.clip(0.5 + (damage - slack) / (tuning.PULL_WIDTH * slack + 1), 0, 1)
     return best
 
 

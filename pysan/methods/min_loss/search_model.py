@@ -1,4 +1,4 @@
-"""From a Problem to the search's arrays, and from its state back to edits."""
+"""The search's arrays, and what a state of the search means: its score and its edits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysan.methods.min_loss.arrays import ANTECEDENT, EntryArrays, RowArrays, SearchArrays, SearchState, SecretArrays
-from pysan.methods.min_loss.at_risk import AtRiskItemsets, find_at_risk
-from pysan.methods.min_loss.editable import EditableCells
-from pysan.methods.min_loss.memory import require_memory
+from pysan.methods.min_loss.arrays import SearchArrays, SearchState
+from pysan.methods.min_loss.at_risk import AtRiskItemsets
+from pysan.methods.min_loss.view_arrays import spread_witnesses
 from pysan.problem.arrays import Flags, Floats, Ints, Ragged, ranges
 from pysan.problem.edits import Edits
-from pysan.problem.problem import Problem, Secret
+from pysan.problem.problem import Secret
 
 
 class Score(NamedTuple):
@@ -21,9 +20,19 @@ class Score(NamedTuple):
 
     exposed: int
     firm_broken: int
-    over_budget: int
+    over_budget: int  # deletions beyond --max-deletions, and overdrawn pools
     loss: float
+    value: float
     edits: int
+
+    @property
+    def is_feasible(self) -> bool:
+        return not (self.exposed or self.firm_broken or self.over_budget)
+
+    @property
+    def harm(self) -> tuple[float, ...]:
+        """All that counts before the size of the edits."""
+        return self.exposed, self.firm_broken, self.over_budget, self.loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +43,17 @@ class SearchModel:
     problem_rows: Ints  # by row
     items: Ints  # by column
     max_deletions: int | None
+    values: Floats | None  # by slot, with a mean of 1
+    secrets: Sequence[Secret]  # of the whole table. In the arrays, those in views follow them
+
+    @property
+    def has_rules(self) -> bool:
+        return len(self.arrays.splits.worth) > 0
+
+    @property
+    def slots_differ(self) -> bool:
+        """Whether rows of one kind may differ in what their slots cost."""
+        return self.values is not None or self.arrays.quotas is not None
 
     @cached_property
     def slot_rows(self) -> Ints:
@@ -45,6 +65,14 @@ class SearchModel:
         rows = self.arrays.rows
         return Ragged(rows.column_starts, rows.columns).take(rows.kind).values
 
+    def slots_of(self, rows: Ints, columns: tuple[int, ...]) -> Ints:
+        """[row, column]"""
+        return np.searchsorted(self._slot_keys, rows[:, None].astype(np.int64) * len(self.items) + columns)
+
+    @cached_property
+    def _slot_keys(self) -> Ints:
+        return self.slot_rows * len(self.items) + self.slot_columns
+
     @cached_property
     def held(self) -> Ragged:
         """Each kind's secrets."""
@@ -52,7 +80,33 @@ class SearchModel:
 
     def rows_holding(self, secrets: Flags) -> Ints:
         holds = Ragged(self.held.starts, secrets.view(np.int8)[self.held.values]).sums() > 0
-        return np.flatnonzero(holds[self.arrays.rows.kind]).astype(np.int32)
+        by_row = holds[self.arrays.rows.kind]
+        slots, linked = self._links
+        by_row[self.slot_rows[slots[secrets[linked]]]] = True
+        return np.flatnonzero(by_row).astype(np.int32)
+
+    @cached_property
+    def _links(self) -> tuple[Ints, Ints]:
+        """Each slot with each secret that it holds up in a view."""
+        if (views := self.arrays.views) is None:
+            return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        slots = Ragged(views.link_starts, views.linked_parts).row_of_value
+        return slots, views.secret[views.witness[views.linked_parts]]
+
+    @cached_property
+    def _spread(self) -> Ints:
+        return spread_witnesses(self.arrays.views) if self.arrays.views else np.zeros(0, dtype=np.int32)
+
+    def witnesses_across(self, rows: Ints) -> Ints:
+        """The witnesses that take more than one slot to break or mend, and have one in these rows."""
+        views = self.arrays.views
+        if views is None or not len(self._spread):
+            return self._spread
+        chosen, touched = np.zeros(len(self.problem_rows), dtype=bool), np.zeros(len(views.secret), dtype=bool)
+        chosen[rows] = True
+        touched[views.witness[views.linked_parts[chosen[views.slot_rows[self._links[0]]]]]] = True
+        found: Ints = self._spread[touched[self._spread]]
+        return found
 
     @cached_property
     def needs(self) -> Ints:
@@ -78,10 +132,12 @@ class SearchModel:
     def blame(self, state: SearchState, entry: int) -> Ints:
         """For each secret, how many of its rows have an edit that harms the entry."""
         entries, edited = np.array([entry]), np.flatnonzero(state.absent != self.start.absent)
-        kinds = self.arrays.rows.kind[self.slot_rows[edited[self.has_columns(entries)[self.slot_columns[edited], 0]]]]
-        kinds, sizes = np.unique(kinds, return_counts=True)
-        held, harm = self.held.take(kinds), sizes * self.reaches(entries, kinds)[:, 0]
-        return np.bincount(held.values, np.repeat(harm, held.lengths), len(self.needs)).astype(np.int64)
+        edited = edited[self.has_columns(entries)[self.slot_columns[edited], 0]]
+        kinds, kind = np.unique(self.arrays.rows.kind[self.slot_rows[edited]], return_inverse=True)
+        harmful = edited[self.reaches(entries, kinds)[kind, 0]]
+        slots, linked = self._links
+        held = self.held.take(self.arrays.rows.kind[self.slot_rows[harmful]])
+        return np.bincount(np.append(held.values, linked[np.isin(slots, harmful)]), minlength=len(self.needs))
 
     def shortfalls(self, state: SearchState, by_confidence: Flags) -> Ints:
         secrets, (support, left) = self.arrays.secrets, state.secret_support.T
@@ -100,7 +156,7 @@ class SearchModel:
 
     def rule_errors(self, state: SearchState) -> Floats:
         """For each split, about how many transactions it is from being as it was; 0 if it is."""
-        _, entries, secrets, splits = self.arrays
+        entries, secrets, splits = self.arrays.entries, self.arrays.secrets, self.arrays.splits
         support = np.repeat(state.support[: len(splits.starts) - 1].astype(np.int64), np.diff(splits.starts))
         excess = support * secrets.denominator - state.support[splits.antecedents].astype(np.int64) * secrets.numerator
         margin = np.minimum(support - entries.min_count + 0.5, (excess + 0.5) / secrets.denominator)
@@ -108,14 +164,17 @@ class SearchModel:
         return errors
 
     def score(self, state: SearchState) -> Score:
-        _, entries, secrets, _ = self.arrays
+        entries, secrets, quotas = self.arrays.entries, self.arrays.secrets, self.arrays.quotas
+        overdrawn = int(np.count_nonzero(state.drawn > quotas.limit)) if quotas else 0
+        too_many = 0 if self.max_deletions is None else max(0, self.deletions(state) - self.max_deletions)
         harmed = self.harmed(state)
         loss = float(np.abs(self.at_risk.weight[harmed]).sum() + np.count_nonzero(self.rule_errors(state)))
         return Score(
             exposed=int(np.count_nonzero(self.shortfalls(state, secrets.by_confidence) > 0)),
             firm_broken=int(np.count_nonzero(harmed & entries.firm)),
-            over_budget=0 if self.max_deletions is None else max(0, self.deletions(state) - self.max_deletions),
+            over_budget=too_many + overdrawn,
             loss=round(loss, 9),
+            value=0.0 if self.values is None else round(float(self.values[state.absent].sum()), 9),
             edits=int(np.count_nonzero(state.absent != self.start.absent)),
         )
 
@@ -124,69 +183,3 @@ class SearchModel:
             return np.column_stack([self.problem_rows[self.slot_rows[slots]], self.items[self.slot_columns[slots]]])
 
         return Edits.of(pairs(state.absent > self.start.absent), pairs(state.absent < self.start.absent))
-
-
-def build_model(
-    problem: Problem, secrets: Sequence[Secret], cells: EditableCells, max_deletions: int | None
-) -> SearchModel:
-    at_risk, packer = find_at_risk(problem, secrets, cells)
-    items = np.unique(cells.editable.values)
-    column_of = np.full(len(problem.labels), -1, dtype=np.int32)
-    column_of[items] = np.arange(len(items))
-
-    word_counts, hashes = packer.measure(at_risk.itemsets)
-    _, first, kind = np.unique(hashes + cells.hashes(), return_index=True, return_inverse=True)
-    word_count = len(at_risk.weight) // 64
-    require_memory(
-        problem,
-        12 * int(word_counts[first].sum())
-        + (8 * word_count + len(secrets)) * len(items)
-        + 32 * len(cells.editable.values),
-    )
-    words, bits = packer.pack(at_risk.itemsets, first, word_counts[first])
-
-    members = at_risk.members
-    entry, column = members.row_of_value, column_of[members.values]
-    has_column = np.zeros((len(items), word_count), dtype=np.int64)
-    np.bitwise_or.at(
-        has_column, (column[column >= 0], entry[column >= 0] >> 6), np.int64(1) << (entry[column >= 0] & 63)
-    )
-    sides = np.zeros(
-        (len(secrets), len(items) + 1), dtype=np.int8
-    )  # the last column takes the items that are not editable
-    for number, secret in enumerate(secrets):
-        sides[number, column_of[list(secret.items)]] = 1
-        sides[number, column_of[list(secret.antecedent)]] |= ANTECEDENT
-
-    editable, held = cells.editable.take(first), cells.held.take(first)
-    slots = ranges(cells.editable.starts[first], editable.lengths)
-    rows = RowArrays(
-        kind=kind.astype(np.int32),
-        first_slot=cells.editable.starts[:-1].astype(np.int64),
-        column_starts=editable.starts,
-        columns=column_of[editable.values],
-        edit_cost=cells.edit_cost[slots].astype(np.float32),
-        secret_starts=held.starts,
-        secrets=(held.values >> 1).astype(np.int32),
-        supports_whole=(held.values & 1).astype(bool),
-        word_starts=words.starts,
-        words=words.values,
-        bits=bits,
-        has_column=has_column,
-    )
-    confidence = at_risk.confidence
-    arrays = SearchArrays(
-        rows,
-        EntryArrays(at_risk.weight.astype(np.float32), at_risk.firm, problem.min_count),
-        SecretArrays(
-            sides,
-            np.array([secret.ceiling for secret in secrets]),
-            np.array([secret.confidence is not None for secret in secrets]),
-            confidence.numerator,
-            confidence.denominator,
-        ),
-        at_risk.splits,
-    )
-    secret_support = np.array([(secret.support, secret.antecedent_support) for secret in secrets])
-    start = SearchState(cells.edit_cost < 0, at_risk.support.astype(np.int32), secret_support)
-    return SearchModel(arrays, start, at_risk, cells.problem_rows, items, max_deletions)
