@@ -1,5 +1,7 @@
 """From the source's statistics to the Problem that a method is given."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pysan.errors import InputError, PolicyNotMetError
@@ -7,7 +9,7 @@ from pysan.feedback import notice, stage
 from pysan.mining.retrieval import Retrieved, retrieve
 from pysan.mining.source_stats import SourceStats, margin
 from pysan.policy.patterns import Pattern
-from pysan.problem.arrays import Flags, Floats
+from pysan.problem.arrays import Flags, Floats, Ragged
 from pysan.problem.problem import Problem, Scope, Secret
 
 
@@ -16,7 +18,18 @@ def retrieve_scope(stats: SourceStats, scope: Scope) -> Retrieved:
     if scope is Scope.TOUCHING:
         itemsets = [(item,) for item in sorted({item for items in itemsets for item in items})]
     with stage("retrieve"):
-        return retrieve(stats.index, None if scope is Scope.ALL else itemsets)
+        retrieved = retrieve(stats.index, None if scope is Scope.ALL else itemsets)
+    if scope is Scope.WHOLE:
+        return retrieved
+    # The index also holds items that only repeated rows make look frequent, which must not sway a method.
+    wanted = stats.index.item_support >= stats.min_count
+    wanted[list(stats.index.numbered(stats.goal.labels))] = True
+    return replace(retrieved, transactions=_only(retrieved.transactions, wanted))
+
+
+def _only(rows: Ragged, wanted: Flags) -> Ragged:
+    kept = wanted[rows.values]
+    return Ragged(np.append(0, np.cumsum(kept))[rows.starts], rows.values[kept])
 
 
 def build_problem(stats: SourceStats, retrieved: Retrieved) -> Problem:

@@ -15,6 +15,3 @@ class MinLoss(Algorithm[Problem]):
         from pysan.methods.min_loss.hiding import hide_secrets
 
         return hide_secrets(problem, search)
-
-
-scope, hide = MinLoss().scope, MinLoss().hide
