@@ -85,9 +85,8 @@ class ViewedTable:
         """
         source = source or self
         bound = [self.binder.bind(view) for view in views]
-        counts = source.transaction_count, self.transaction_count
-        limits = [ViewThresholds(view, self.policy, self.goal, *counts) for view in views]
-        secrets = {view.item: view_secrets(self.goal.secrets, self._stand_ins(view, source)) for view in views}
+        limits = [self.thresholds_in(view, source) for view in views]
+        secrets = {view.item: self.secrets_in(view, source) for view in views}
         lowest = (each.hide_count(pattern, 0) for each in limits for pattern in self.goal.secrets)
         with self.baskets.engine.scratch() as scratch:
             supports = self._supports(bound, secrets, min(lowest, default=1) if only_high else 1, scratch)
@@ -107,6 +106,12 @@ class ViewedTable:
             ]
             counted.append(ViewCount(bound[number], forms, limits[number], slices))
         return counted
+
+    def thresholds_in(self, view: View, source: "ViewedTable") -> ViewThresholds:
+        return ViewThresholds(view, self.policy, self.goal, source.transaction_count, self.transaction_count)
+
+    def secrets_in(self, view: View, source: "ViewedTable") -> list[ViewSecret]:
+        return view_secrets(self.goal.secrets, self._stand_ins(view, source))
 
     @cached_property
     def _secret_rows(self) -> exp.Table:

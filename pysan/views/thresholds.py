@@ -27,19 +27,21 @@ class ViewThresholds:
 
     def min_count(self, transactions: int) -> int:
         """The least support at which a recipient mines a slice of so many transactions."""
-        return max(self.floor, self._scaled(self.policy.min_support, transactions))
+        return max(self.floor, math.ceil(self._share(self.policy.min_support) * transactions))
 
     def hide_count(self, pattern: Pattern, transactions: int) -> int:
         """The least support that the policy forbids there: `min_count`, or less with a safety margin."""
-        margin = self.goal.thresholds.get(pattern, self.policy.hiding.hide_below)
-        if margin is None:
-            return self.min_count(transactions)
-        floor = min(self.floor, self._own_count(margin))
-        return min(self.min_count(transactions), max(floor, self._scaled(margin, transactions)))
+        return min(max(floor, math.ceil(share * transactions)) for floor, share in self.limits(pattern))
+
+    def limits(self, pattern: Pattern) -> list[tuple[int, Fraction]]:
+        """A floor and a share of N: first those of the recipient, then those of any safety margin."""
+        limits = [(self.floor, self._share(self.policy.min_support))]
+        if margin := self.goal.thresholds.get(pattern, self.policy.hiding.hide_below):
+            limits.append((min(self.floor, self._own_count(margin)), self._share(margin)))
+        return limits
 
     def _own_count(self, threshold: Threshold) -> int:
         return threshold.count(min(self.source_count, self.table_count))
 
-    def _scaled(self, threshold: Threshold, transactions: int) -> int:
-        share = threshold.value if threshold.is_share else Fraction(threshold.value, max(1, self.source_count))
-        return math.ceil(share * transactions)
+    def _share(self, threshold: Threshold) -> Fraction:
+        return Fraction(threshold.value) / (1 if threshold.is_share else max(1, self.source_count))
