@@ -7,7 +7,9 @@ import pyarrow as pa
 from sqlglot import exp
 
 from pysan.editing.appending import split_tid
+from pysan.editing.edit_table import EDITS, as_edits, deleted, invented, pairs_of, transferred
 from pysan.editing.pseudonyms import public_tids, renamed_rows
+from pysan.editing.transfers import transferred_rows, typed_transfers
 from pysan.engines.scripts import SCRIPTS, Script
 from pysan.engines.statements import select_from, statement, verbatim
 from pysan.errors import InputError
@@ -55,17 +57,27 @@ def write_script(spec: ScriptSpec, fingerprint: str, edits: pa.Table, into: str 
 
 def _edit(script: Script, shape: Shape, staged: exp.Table, edits: pa.Table) -> None:
     grouped: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for action, tid, item in zip(*(values.to_pylist() for values in edits.columns), strict=True):
-        grouped[action, item].append(tid)
+    edits = as_edits(edits)
+    for action, chosen in (("delete", deleted(edits)), ("insert", invented(edits))):
+        for tid, item in pairs_of(chosen):
+            grouped[action, item].append(tid)
+    # The rows that are moved or replaced are set aside before they are deleted.
+    new_rows = None
+    if len(moves := transferred(edits)):
+        listed = script.store_values("edits", ", ".join(EDITS.names), map(tuple, map(dict.values, moves.to_pylist())))
+        typed = script.store_query("transfers", typed_transfers(listed, shape))
+        new_rows = script.store_query("new_rows", transferred_rows(staged, typed, shape, script.bytewise))
     for action, label in sorted(grouped, key=lambda key: (key[0], label_order(key[1]))):
         item, tids = _literal(label, shape.item.kind), sorted(grouped[action, label], key=label_order)
         if action == "delete":
-            listed = [_literal(tid, shape.tid_kind) for tid in tids]
-            script.say(script.sql(statement("plans/delete_item", staged=staged, item=item, tids=listed), pretty=True))
+            where = [_literal(tid, shape.tid_kind) for tid in tids]
+            script.say(script.sql(statement("plans/delete_item", staged=staged, item=item, tids=where), pretty=True))
         else:
             rows = ((_literal(tid, shape.tid_kind), item, *(split_tid(tid) if shape.tid_parts else ())) for tid in tids)
             names = ", ".join(["tid", "item", *shape.tid_parts])
             script.say(f"INSERT INTO {script.sql(staged)} ({names}) {script.values(rows)}")
+    if new_rows is not None:
+        script.say(script.sql(statement("editing/insert_pairs", staged=staged, insertions=new_rows)))
 
 
 def _recount(script: Script, spec: ScriptSpec, staged: exp.Table) -> None:

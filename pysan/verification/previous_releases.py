@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -68,6 +68,7 @@ class PreviousReleases:
     releases: tuple[PreviousRelease, ...] = ()
     keys: exp.Table | None = None  # of the pseudonyms, if tids are hashed
     engine: Engine | None = None
+    _counted: dict[tuple[str, tuple[Pattern, ...]], Recount] = field(default_factory=dict, compare=False)
 
     @property
     def holdings(self) -> tuple[PreviousRelease, ...]:
@@ -77,6 +78,27 @@ class PreviousReleases:
     def unions(self, goal: Goal, policy: Policy) -> tuple[PreviousRelease, ...]:
         """The holdings, each with the secrets that --from-now-on excuses it from."""
         return self.reckon(goal, policy)[0]
+
+    def count_unions(
+        self, baskets: Baskets, goal: Goal, policy: Policy, *, as_published: bool
+    ) -> list[tuple[PreviousRelease, Recount]]:
+        """Each union with `baskets`, whose tids are the recipient's or else the source's.
+
+        Where two share no transaction their counts add up, so a long feed is counted once and not for each union.
+        """
+        engine, (goal, policy) = baskets.engine, union_terms(goal, policy)
+        sides = [(each, each.published if as_published else each.pairs) for each in self.unions(goal, policy)]
+        alone = None
+        # A transaction that a method appended may have an id that the source lacks and an earlier release has.
+        apart = [rows for each, rows in sides if not each.matched]
+        if apart and not engine.count(_shared(baskets.rows, union_all(apart))):
+            alone = recount(engine, baskets.rows, goal)
+        return [
+            (each, count_union(baskets, baskets.labelled(), rows, goal))
+            if alone is None or each.matched
+            else (each, _added(alone, self._count(each, goal)))
+            for each, rows in sides
+        ]
 
     def reckon(self, goal: Goal, policy: Policy) -> tuple[tuple[PreviousRelease, ...], list[Disclosed]]:
         """The unions, and what the recipient already has.
@@ -89,8 +111,8 @@ class PreviousReleases:
 
         @cache
         def shown(numbers: tuple[int, ...]) -> dict[Pattern, Disclosed]:
-            assert self.engine is not None
-            return shown_by(self.engine, self._joined([self.releases[n] for n in numbers]), goal, policy)
+            earlier = self._joined([self.releases[n] for n in numbers])
+            return shown_by(earlier.name, self._count(earlier, goal), goal, policy)
 
         every = tuple(range(len(self.releases)))
         disclosed = [found for n in every for found in shown((n,)).values()]
@@ -109,21 +131,33 @@ class PreviousReleases:
         )
         return (*several, *(replace(self.releases[n], excused=frozenset(shown((n,)))) for n in every)), disclosed
 
+    def _count(self, earlier: PreviousRelease, goal: Goal) -> Recount:
+        assert self.engine is not None
+        if (key := (earlier.name, goal.secrets)) not in self._counted:
+            self._counted[key] = recount(self.engine, earlier.published, replace(goal, must_keep=()))
+        return self._counted[key]
+
     def _joined(self, releases: Sequence[PreviousRelease]) -> PreviousRelease:
         if len(releases) == 1:
             return releases[0]
         is_all = len(releases) == len(self.releases)
         name = "all earlier releases" if is_all else " and ".join(each.name for each in releases)
         published, pairs = [each.published for each in releases], [each.pairs for each in releases]
-        return PreviousRelease(name, union_all(published), union_all(pairs))
+        return PreviousRelease(
+            name, union_all(published), union_all(pairs), matched=sum(each.matched for each in releases)
+        )
 
 
-def shown_by(engine: Engine, earlier: PreviousRelease, goal: Goal, policy: Policy) -> dict[Pattern, Disclosed]:
+def _added(first: Recount, second: Recount) -> Recount:
+    supports = {side: support + second.supports[side] for side, support in first.supports.items()}
+    return Recount(first.row_count + second.row_count, first.transaction_count + second.transaction_count, supports)
+
+
+def shown_by(name: str, counted: Recount, goal: Goal, policy: Policy) -> dict[Pattern, Disclosed]:
     """The secrets that break the policy in earlier releases by themselves."""
     goal, policy = union_terms(goal, policy)
-    counted = recount(engine, earlier.published, goal)
     return {
-        status.pattern: Disclosed(status.pattern, earlier.name, status.support, counted.transaction_count)
+        status.pattern: Disclosed(status.pattern, name, status.support, counted.transaction_count)
         for status in secret_statuses(counted.supports, counted.transaction_count, goal, policy, None)
         if status.support and (status.exposed or status.misses_margin)
     }
@@ -164,7 +198,11 @@ def under_source_tids(
 
 
 def shared_tids(counts: TableCounts, pairs: exp.Expr) -> exp.Expr:
-    return statement("releases/shared_tids", transactions=counts.transactions, earlier=pairs)
+    return _shared(counts.transactions, pairs)
+
+
+def _shared(rows: exp.Expr, earlier: exp.Expr) -> exp.Expr:
+    return statement("releases/shared_tids", transactions=rows, earlier=earlier)
 
 
 def shares_tids(counts: TableCounts, pairs: exp.Expr) -> bool:
@@ -268,7 +306,7 @@ def _refuse_former_pseudonyms(source: Baskets, releases: Sequence[PreviousReleas
         if not doubtful or (former := former_pseudonyms(scratch, source, keys)) is None:
             return
         for each in doubtful:
-            if source.engine.count(statement("releases/shared_tids", transactions=former, earlier=each.published)):
+            if source.engine.count(_shared(former, each.published)):
                 raise InputError(
                     f"{each.name} has pseudonyms of tids that were spelled otherwise, as pysan 1.0.0 did on Spark, "
                     "in a time zone other than UTC and in a SQL_ASCII database. This release would not match them. "

@@ -1,11 +1,9 @@
 """The release that --overwrite is about to replace. The recipient may still have it."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from os import PathLike
 
 from pysan.editing.labels import pairs_beside
 from pysan.errors import InputError, PysanError
@@ -14,16 +12,15 @@ from pysan.policy.patterns import Pattern
 from pysan.sources.baskets import Baskets, Shape, stage_rows
 from pysan.sources.releases import open_release
 from pysan.verification.check import Evidence
-from pysan.verification.previous_releases import PreviousRelease, count_union, shown_by, table_named, union_terms
-from pysan.verification.recount import secret_statuses
+from pysan.verification.previous_releases import count_union, shown_by, table_named, union_terms
+from pysan.verification.recount import recount, secret_statuses
 
 
 def warn_of_replaced(evidence: Evidence) -> None:
     targets, previous = evidence.policy.targets, evidence.policy.hiding.previous
     if not targets.overwrite or not evidence.goal.secrets:
         return
-    files = [each for each in previous if isinstance(each, str | PathLike) and os.path.exists(each)]
-    if targets.out is not None and targets.out.exists() and not any(map(targets.out.samefile, files)):
+    if targets.out is not None and targets.out.exists():
         _warn_of_union(evidence, str(targets.out), is_table=False)
     if targets.into is not None and targets.into not in map(table_named, previous):
         _warn_of_union(evidence, targets.into, is_table=True)
@@ -38,10 +35,11 @@ def _warn_of_union(evidence: Evidence, name: str, *, is_table: bool) -> None:
         notice(f"The old {name} was not compared with the release that replaces it. {error}")
         return
     if shown:
+        remedy = f"give --previous {name}" if is_table else "move it elsewhere and give it as --previous"
         more = f" and {len(shown) - 1:,} more of the secrets" if shown[1:] else ""
         warn(
             f"This release and the old {name} that it replaces show {shown[0]}{more} when laid together. "
-            f"If the recipient has the old one, give --previous {name}. If not, delete it first."
+            f"If the recipient has the old one, {remedy}. If not, delete it first."
         )
 
 
@@ -72,8 +70,8 @@ def _shown_in_union(evidence: Evidence, old: Baskets) -> list[Pattern]:
     release, (goal, policy) = evidence.release, union_terms(evidence.goal, evidence.policy)
     pairs = pairs_beside(release, old, evidence.counts.vocabulary)
     if policy.hiding.from_now_on:
-        earlier = PreviousRelease("", pairs, pairs)
-        goal = replace(earlier, excused=frozenset(shown_by(release.engine, earlier, goal, policy))).binding(goal)
+        known = shown_by("", recount(release.engine, pairs, goal), goal, policy)
+        goal = replace(goal, secrets=tuple(secret for secret in goal.secrets if secret not in known))
     alone, together = (
         secret_statuses(counted.supports, counted.transaction_count, goal, policy, None)
         for counted in (evidence.counted, count_union(release, release.labelled(), pairs, goal))

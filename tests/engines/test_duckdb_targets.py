@@ -27,7 +27,9 @@ def test_no_type_of_a_table_names_a_removed_item(db):
 
 
 @pytest.mark.parametrize("base", [2**53, 2**127 - 9])
-@pytest.mark.parametrize("layout", ["long", "basket", "onehot"])
+@pytest.mark.parametrize(
+    "layout", ["long", *(pytest.param(each, marks=pytest.mark.slow) for each in ("basket", "onehot"))]
+)
 def test_a_wide_integer_reaches_parquet_exactly(db, base, layout, tmp_path):
     query = f"SELECT tid + {base}::HUGEINT AS tid, item FROM sales"
     pysan.sanitize(db, query=query, **GOAL, out=tmp_path / "r.parquet", out_layout=layout)

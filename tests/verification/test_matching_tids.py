@@ -72,7 +72,7 @@ def test_a_release_as_text_matches_an_earlier_one_with_types(tmp_path):
     assert pysan.verify(tmp_path / "new.csv", hide=POLICY["hide"], min_support=3, previous=old)["exposed"] == 1
 
 
-@pytest.mark.parametrize("tid", [["sold"], ["shop", "sold"]])
+@pytest.mark.parametrize("tid", [["sold"], pytest.param(["shop", "sold"], marks=pytest.mark.slow)])
 def test_a_release_is_the_same_in_every_time_zone(database, tid, tmp_path):
     database.put("sales", [(1, at, item) for at in INSTANTS for item in "ab"], "shop int, sold timestamptz, item text")
     settings = {**POLICY, "table": "sales", "tid": tid, "item": "item"}
@@ -107,6 +107,7 @@ def test_pseudonyms_of_another_time_zone_are_refused_and_the_remedy_works(databa
     assert report.release.to_pylist() == old.sort_by("tid").to_pylist()
 
 
+@pytest.mark.slow
 def test_a_tid_of_several_columns_matches_in_a_sql_ascii_database(postgres_server, tmp_path):
     database = Postgres(postgres_server, "ENCODING 'SQL_ASCII' TEMPLATE template0")
     rows = [("Köln", bill, item) for bill in range(4) for item in "ab"]
@@ -130,6 +131,7 @@ def test_plain_tids_do_not_serve_a_release_with_pseudonyms():
         pysan.sanitize(source, **POLICY, tids="pseudonyms", previous=source)
 
 
+@pytest.mark.slow
 def test_a_plan_whose_tids_were_spelled_in_another_zone_still_applies(tmp_path):
     with duckdb.connect() as connection:
         rows = {"shop": [1] * 8, "sold": INSTANTS * 2, "item": list("aaaabbbb")}

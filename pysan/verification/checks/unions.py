@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from pysan.feedback import notice
 from pysan.verification.check import Evidence, Finding
-from pysan.verification.previous_releases import Disclosed, count_union, union_terms
+from pysan.verification.previous_releases import Disclosed, union_terms
 from pysan.verification.recount import secret_faults, secret_statuses
 from pysan.verification.replaced_release import warn_of_replaced
 
@@ -17,9 +17,8 @@ def check(evidence: Evidence) -> Finding:
     whole_goal, policy = union_terms(evidence.goal, evidence.policy)
     unions, disclosed = previous.reckon(whole_goal, policy)
     faults, exposed = [], set()
-    for earlier in unions:
+    for earlier, counted in previous.count_unions(release, whole_goal, policy, as_published=True):
         goal = earlier.binding(whole_goal)
-        counted = count_union(release, release.labelled(), earlier.published, goal)
         in_union = secret_statuses(counted.supports, counted.transaction_count, goal, policy, None)
         exposed |= {status.pattern for status in in_union if status.exposed}
         if not policy.hiding.allow_exposed:
