@@ -3,7 +3,7 @@
 import secrets
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -225,8 +225,8 @@ class Engine(ABC):
         """Refuse a table that is the source, cannot be made, or exists and may not be replaced."""
 
     @abstractmethod
-    def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
-        """Give a result its public name, in one atomic step."""
+    def publish(self, tables: Mapping[str, exp.Expr], overwrite: bool) -> None:
+        """Store each result under its public name. None gets its name unless all can."""
 
     @abstractmethod
     def explain(self, error: Exception) -> PysanError | None:

@@ -1,8 +1,8 @@
 """DuckDB: in memory for files and frames, on a .duckdb file, or on the caller's connection."""
 
 import re
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -219,10 +219,28 @@ class DuckDBEngine(Engine):
             values.append(value.as_(each.name, quoted=True))
         return select_from(rows, *values)
 
-    def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
-        target = quoted_table(*duckdb_catalog.full_target(self, name))
-        self.run(exp.Create(this=target, kind="TABLE", expression=query.copy(), replace=overwrite))
-        notice(f"The database still holds the original: hand over an export of {name}, not the database file.")
+    def publish(self, tables: Mapping[str, exp.Expr], overwrite: bool) -> None:
+        with self._transaction():
+            for name, query in tables.items():
+                target = quoted_table(*duckdb_catalog.full_target(self, name))
+                self.run(exp.Create(this=target, kind="TABLE", expression=query.copy(), replace=overwrite))
+        names = " and ".join(tables)
+        notice(f"The database still holds the original: hand over an export of {names}, not the database file.")
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        """The caller's, if they have begun one. Otherwise each statement has a transaction id of its own."""
+        if len({self.one_row(exp.select(exp.Anonymous(this="TXID_CURRENT"))) for _ in range(2)}) == 1:
+            yield
+            return
+        self.run(exp.Transaction())
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.execute("ROLLBACK")
+            raise
+        self.run(exp.Commit())
 
     def explain(self, error: Exception) -> PysanError | None:
         # DuckDB reports Ctrl-C during a statement as a bare RuntimeError.

@@ -5,7 +5,7 @@ Work tables are never committed, so no other role can see them, and no failure o
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import IO, Any
@@ -211,16 +211,17 @@ class PostgresEngine(Engine):
             self._set({**self._callers_settings, "row_security": "off"})
             return self.execute(statement("count_rows", relation=query), is_refused, "row_security")
 
-    def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
+    def publish(self, tables: Mapping[str, exp.Expr], overwrite: bool) -> None:
         """Commits, which ends the run: the work tables are gone afterwards."""
-        postgres_tables.fill_target(self, query, name, overwrite)
+        for name, query in tables.items():
+            postgres_tables.fill_target(self, query, name, overwrite)
         self.drop(*self._tables)
         if self._nested:
             self._set(self._found_settings)
         self._transaction, self._committing = None, True
         self.execute(exp.Commit(), lambda _: self._block.close())
         if self._nested:
-            notice(f"The connection was in a transaction, so others will see {name} once you commit.")
+            notice(f"The connection was in a transaction, so others will see {' and '.join(tables)} once you commit.")
 
     def explain(self, error: Exception) -> PysanError | None:
         return explain(error, committing=self._committing)

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -226,11 +226,12 @@ class SparkEngine(Engine):
             files = (urlsplit(unquote(url)) for url in self._frame_of(source).inputFiles())
         return any(url.scheme == "file" and os.path.exists(url.path) and file.samefile(url.path) for url in files)
 
-    def publish(self, query: exp.Expr, name: str, overwrite: bool) -> None:
+    def publish(self, tables: Mapping[str, exp.Expr], overwrite: bool) -> None:
         with explained():
-            self._catalog.publish(query, name, overwrite, lambda draft: self._require_same(draft, query, name))
-            # A session remembers which files a table had.
-            self._original.catalog.refreshTable(self.render(table_name(name)))
+            self._catalog.publish(tables, overwrite, self._require_same)
+            for name in tables:
+                # A session remembers which files a table had.
+                self._original.catalog.refreshTable(self.render(table_name(name)))
 
     @contextmanager
     def pending_folder(self, query: exp.Expr, out: Path, overwrite: bool) -> Iterator[exp.Expr]:

@@ -1,8 +1,8 @@
 """Tables in Spark's catalog: finding the source, and giving a release its name."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 
 import sqlglot
 from pyspark.sql import DataFrame, SparkSession
@@ -68,32 +68,42 @@ class Catalog:
         if not overwrite:
             raise InputError(f"The table {name} exists. Give --overwrite to replace it, or another name.")
 
-    def publish(self, query: exp.Expr, name: str, overwrite: bool, check: Callable[[exp.Table], None]) -> None:
-        """Write under another name, check what was written, then rename. Spark has no transaction to do it in."""
-        target = table_name(name)
-        draft, aside = (self._beside(target, role) for role in ("draft", "replaced"))
+    def publish(
+        self, tables: Mapping[str, exp.Expr], overwrite: bool, check: Callable[[exp.Table, exp.Expr, str], None]
+    ) -> None:
+        """Write under other names, check what was written, then rename. Spark has no transaction to do it in."""
         using = exp.Properties(expressions=[exp.FileFormatProperty(this=exp.var("PARQUET"))])
-        try:
-            self._run(exp.Create(this=draft, kind="TABLE", expression=query.copy(), properties=using))
-            check(draft)
-            if self._exists(target):
-                if not overwrite:
-                    raise InputError(
-                        f"The table {name} appeared during the run and was left alone. Give --overwrite to replace it."
-                    )
-                self._rename(target, aside)
-            self._rename(draft, target)
-        except BaseException:
-            self._undo(target, draft, aside)
-            raise
-        try:
-            self._drop(aside)
-        except (BackendError, InputError):
-            warn(f"The replaced release could not be dropped. It is now the table {aside.name}: drop it yourself.")
+        drafts = {name: self._beside(table_name(name), f"{n}_draft") for n, name in enumerate(tables)}
+        replaced = []
+        with ExitStack() as undo:
+            for name, query in tables.items():
+                undo.callback(self._try_to_drop, drafts[name])
+                self._run(exp.Create(this=drafts[name], kind="TABLE", expression=query.copy(), properties=using.copy()))
+                check(drafts[name], query, name)
+            for number, name in enumerate(tables):
+                if self._exists(target := table_name(name)):
+                    if not overwrite:
+                        raise InputError(
+                            f"The table {name} appeared during the run and was left alone. "
+                            "Give --overwrite to replace it."
+                        )
+                    replaced.append(self._beside(target, f"{number}_replaced"))
+                    undo.callback(self._put_back, replaced[-1], target)
+                    self._rename(target, replaced[-1])
+                self._rename(drafts[name], target)
+                undo.callback(self._try_to_drop, target)
+            undo.pop_all()
+        for aside in replaced:
+            try:
+                self._drop(aside)
+            except (BackendError, InputError):
+                warn(f"The replaced release could not be dropped. It is now the table {aside.name}: drop it yourself.")
 
-    def _undo(self, target: exp.Table, draft: exp.Table, aside: exp.Table) -> None:
+    def _try_to_drop(self, table: exp.Table) -> None:
         with suppress(Exception):
-            self._drop(draft)
+            self._drop(table)
+
+    def _put_back(self, aside: exp.Table, target: exp.Table) -> None:
         with suppress(Exception):
             if self._exists(aside):
                 try:

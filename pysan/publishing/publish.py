@@ -59,7 +59,7 @@ def publish(release: Baskets, verdict: Verdict, confirm: Callable[[], None] = la
             digests[str(targets.out)] = _sha256(draft)
         confirm()
         if targets.into is not None:
-            release.engine.publish(released_rows(release), targets.into, targets.overwrite)
+            release.engine.publish({targets.into: released_rows(release)}, targets.overwrite)
     return digests
 
 

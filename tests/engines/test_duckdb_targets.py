@@ -116,3 +116,15 @@ def test_a_step_that_runs_out_of_memory_is_tried_in_smaller_pieces():
             engine.retrying(step)
         assert sizes == [1_000_000, 250_000, 62_500]
         assert engine.connection.sql("FROM duckdb_tables()").fetchall() == []
+
+
+@pytest.mark.parametrize("in_transaction", [False, True])
+def test_two_tables_get_their_names_together_or_not_at_all(db, in_transaction):
+    rows = select_from(verbatim(ROWS))
+    db.execute("BEGIN" if in_transaction else "SELECT 1")
+    with DuckDBEngine(db) as engine, pytest.raises(pysan.InputError, match="already exists"):
+        engine.publish({"first": rows, "sales": rows}, overwrite=False)
+    db.execute("ROLLBACK" if in_transaction else "SELECT 1")
+    with DuckDBEngine(db) as engine:
+        engine.publish({"second": rows, "third": rows}, overwrite=False)
+    assert db.sql("SHOW TABLES").fetchall() == [("sales",), ("second",), ("third",)]

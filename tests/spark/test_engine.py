@@ -218,11 +218,11 @@ def test_a_target_that_would_harm_or_fail_is_refused(spark, engine, schema):
 
 
 def test_a_table_is_replaced_only_with_overwrite(spark, engine, schema):
-    engine.publish(numbers(engine, 1), "spark_catalog.shop.order", overwrite=False)
+    engine.publish({"spark_catalog.shop.order": numbers(engine, 1)}, overwrite=False)
     with pytest.raises(pysan.InputError, match="left alone"):
-        engine.publish(numbers(engine, 2), "shop.order", overwrite=False)
+        engine.publish({"shop.order": numbers(engine, 2)}, overwrite=False)
     assert spark.table("shop.order").collect() == [(1,)]
-    engine.publish(numbers(engine, 3), "shop.order", overwrite=True)
+    engine.publish({"shop.order": numbers(engine, 3)}, overwrite=True)
     assert spark.table("shop.order").collect() == [(3,)]
     assert tables_in(spark, schema) == {"order"}
 
@@ -245,7 +245,7 @@ def test_a_failed_publication_leaves_the_old_release(spark, engine, schema, monk
     else:
         query, error = exp.select("UUID() AS n"), pysan.BackendError
     with pytest.raises(error):
-        engine.publish(query, "shop.public", overwrite=True)
+        engine.publish({"shop.public": query}, overwrite=True)
     assert spark.table("shop.public").collect() == [(1,)]
     assert tables_in(spark, schema) == {"public"}
 
