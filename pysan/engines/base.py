@@ -165,6 +165,10 @@ class Engine(ABC):
         """Whether the database may leave rows out of this query's result that another role would see."""
         return False
 
+    def cased(self, text: exp.Expr) -> exp.Expr:
+        """Text whose letters all have their case for LOWER, UPPER and ILIKE, and not only those of ASCII."""
+        return text
+
     def released(self, value: exp.Expr, source: Column) -> exp.Expr:
         """A column's value in a type that tells nothing of the rows that were left out."""
         return value

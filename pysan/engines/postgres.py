@@ -190,6 +190,13 @@ class PostgresEngine(Engine):
             text = as_text(text)
         return exp.Collate(this=text, expression=exp.to_identifier("C", quoted=True))
 
+    def cased(self, text: exp.Expr) -> exp.Expr:
+        return exp.Collate(this=exp.paren(text), expression=exp.to_identifier(self._unicode_collation, quoted=True))
+
+    @cached_property
+    def _unicode_collation(self) -> str:
+        return str(self.one_row(statement("postgres/unicode_collation"))[0])
+
     def target(self, name: str) -> exp.Table:
         return postgres_tables.target(self, name)
 

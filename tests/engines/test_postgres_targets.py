@@ -2,8 +2,11 @@
 
 import pyarrow.parquet as pq
 import pytest
+from sqlglot import exp
 
 import pysan
+from pysan.engines.connect import connect
+from pysan.policy.settings import Limits
 from tests import oracle
 from tests.engines.conftest import POLICY, SALES
 from tests.helpers import as_baskets, baskets_of
@@ -124,3 +127,9 @@ def test_a_joined_name_that_is_too_long_for_the_server(postgres, tmp_path, monke
     assert pq.read_schema(tmp_path / "r.parquet").names == ["_".join(names), "item"]
     assert as_baskets(tmp_path / "r.parquet") == postgres.baskets("released")
     assert pysan.sanitize(postgres.source, **settings, previous="released")["previous"][0]["matched"] == len(SALES)
+
+
+def test_exact_text_can_change_the_case_of_any_letter(postgres):
+    with connect(postgres.source, Limits()) as engine:
+        text = engine.exact(exp.Literal.string("ÄÖ"))
+        assert engine.one_row(exp.select(exp.Lower(this=engine.cased(text)))) == ("äö",)
