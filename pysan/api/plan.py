@@ -18,7 +18,7 @@ from pysan.feedback import Journal, keep_journal, notice, stage
 from pysan.methods.admission import admit
 from pysan.mining.source_stats import collect_stats
 from pysan.plans.fingerprint import fingerprint
-from pysan.plans.plan_file import Planned, frozen_settings, parse_plan, plan_text
+from pysan.plans.plan_file import Planned, frozen_settings, parse_plan, plan_digest, plan_text
 from pysan.plans.script import script_file, write_script
 from pysan.plans.script_spec import NO_SCRIPT, can_script, note_script_spec
 from pysan.policy.commands import SETTINGS_USED, policy_for
@@ -50,8 +50,16 @@ class Plan:
 
     @property
     def edits(self) -> pa.Table:
-        """Rows of (action, tid, item), all as text. The action is `delete` or `insert`."""
+        """Rows of (action, tid, item), all as text. The action is `delete` or `insert`.
+
+        If any row is moved or replaced, `from_tid` and `from_item` name the deletion that an insertion comes from.
+        """
         return self._planned.edits
+
+    @property
+    def digest(self) -> str:
+        """The SHA-256 of the policy, the fingerprint and the edits. The plan's report shows it."""
+        return plan_digest(self._planned)
 
     @property
     def report(self) -> Report | None:
@@ -87,9 +95,13 @@ class Plan:
         out: File | None = None,
         into: str | None = None,
         table: str | None = None,
+        digest: str | None = None,
         **settings: Unpack[ApplyKeywords],
     ) -> Report:
         """Edit a copy of `source`, verify it as `sanitize` does, and publish it.
+
+        Args:
+            digest: That of the plan that was approved. Any other plan is refused.
 
         Returns:
             The report. With neither `out` nor `into`, its `release` is the release, as an Arrow table.
@@ -99,15 +111,24 @@ class Plan:
 
         Example:
             >>> plan = pysan.plan("shop.csv", hide="secrets.txt", min_support="2%")
-            >>> plan.apply("shop.csv", out="approved.parquet").passed
+            >>> plan.apply("shop.csv", out="approved.parquet", digest=plan.digest).passed
             True
         """
+        if digest is not None and str(digest).strip().lower() != self.digest:
+            raise InputError(
+                f"This is not the plan that was approved: its digest is {self.digest}. Nothing was published. "
+                "Give the approved plan, and all 64 digits of its digest."
+            )
         with keep_journal() as journal:
             policy = self._policy(source, {"out": out, "into": into, "table": table, **settings})
             check_outputs(source, policy)
             with open_baskets(source, policy) as baskets:
                 release, verdict = self._edit_and_judge(source, baskets, policy)
-                facts = {**self._planned.claims, **release_facts(source, release, verdict, self._planned.edits)}
+                facts = {
+                    **self._planned.claims,
+                    "plan_digest": self.digest,
+                    **release_facts(source, release, verdict, self._planned.edits),
+                }
                 report = deliver("apply", release, verdict, journal, facts)
         return conclude(report, policy, "Nothing was published. Make a new plan.")
 
@@ -210,7 +231,8 @@ def _plan(source: object, out: File | None, sql: File | None, policy: Policy, jo
             script_spec = note_script_spec(baskets, release, verdict, judged.stats.supports, judged.previous.keys)
         claims = method_claims(method.name, judged.draft.outcome)
         planned = Planned(frozen_settings(policy, verdict.goal), found, claims, script_spec, edits)
-        report = build_report("plan", verdict, journal, claims | release_facts(source, release, verdict, edits))
+        facts = {**claims, "plan_digest": plan_digest(planned), **release_facts(source, release, verdict, edits)}
+        report = build_report("plan", verdict, journal, facts)
     conclude(report, policy, "No plan was written. " + remedy_for(report, policy))
     made = Plan(planned, report)
     if sql is not None and script_spec is not None:

@@ -14,6 +14,7 @@ _MOVED: dict[str, Any] = {"cls": Flag, "heading": "If they are not where the pla
 @click.command("apply")
 @click.argument("source")
 @click.option("--plan", metavar="PLAN", required=True, help="The file that `pysan plan` wrote.")
+@click.option("--digest", metavar="SHA256", help="Refuse any plan but the one whose report shows this digest.")
 @settings(Targets, Reporting, Reading, Limits, without=("policy",))
 @click.option("--previous", metavar="RELEASE", multiple=True, help="Each earlier release.", **_MOVED)
 @click.option("--key-file", metavar="FILE", help="The key of the pseudonyms.", **_MOVED)
