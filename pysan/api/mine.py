@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from pysan.api.common import count_source
 from pysan.api.documenting import with_settings
+from pysan.api.goals import read_goal, with_selected
 from pysan.api.keywords import (
     File,
     MineKeywords,
@@ -50,7 +51,8 @@ def mine(
 
     Args:
         source: As for `sanitize`.
-        borders: Add the negative border, and a column that says which border a row is on.
+        borders: Add the negative border, and a column that says which border a row is on. With `hide`, the
+            itemsets and both borders are those to keep: the revised borders.
         out: A .parquet or .csv file for the patterns.
 
     Returns:
@@ -64,12 +66,17 @@ def mine(
     loaded = policy_for("mine", locals(), own=["out"])
     if borders and min_confidence is not None:
         raise InputError("Borders are of itemsets, and --min-confidence asks for rules. Give one of them.")
+    if hide is not None and not borders:
+        raise InputError("mine uses --hide only to revise the borders. Give --borders too, or leave it out.")
     # A policy file's `out` is its release, which mined patterns must never replace.
     overwrite = bool(settings.get("overwrite")) and loaded.targets.overwrite
     if out is not None:
         check_output(path(out), "--out", SUFFIXES, [source, *loaded.inputs], overwrite)
     mined = _mine(
-        source, replace(loaded, targets=Targets(), release_columns=ReleaseColumns(), editing=Editing()), borders
+        source,
+        replace(loaded, targets=Targets(), release_columns=ReleaseColumns(), editing=Editing()),
+        borders,
+        revised=hide is not None,
     )
     if out is not None:
         with pending_file(path(out), overwrite=overwrite, private=True) as draft:
@@ -77,17 +84,22 @@ def mine(
     return mined
 
 
-def _mine(source: object, policy: Policy, borders: bool) -> pa.Table:
+def _mine(source: object, policy: Policy, borders: bool, *, revised: bool) -> pa.Table:
     min_support, confidence = policy.min_support, policy.mining.min_confidence
     with open_baskets(source, policy) as baskets:
         counts = count_source(baskets)
+        secrets = with_selected(read_goal(counts, policy), policy, counts).secrets if revised else ()
+        if any(pattern.is_rule for pattern in secrets):
+            notice("A hidden rule may stay frequent, so only the itemsets of --hide revise the borders.")
         with stage("mine"):
             min_count = min_support.count(counts.transaction_count)
             index = build_index(counts, min_count)
             rejected: list[tuple[Ints, Ints]] = []
             lattice = mine_itemsets(index, min_count, policy.limits.max_itemsets, rejected if borders else None)
             tables = Tables(index, lattice)
-            if borders:
+            if revised:
+                mined = tables.with_revised_borders(min_count, secrets)
+            elif borders:
                 mined = tables.with_borders(min_count, rejected)
             elif confidence:
                 mined = tables.rules(mine_rules(index.engine, lattice, min_count, confidence, policy.limits.max_rules))

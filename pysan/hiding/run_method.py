@@ -23,7 +23,8 @@ def choose_edits(stats: SourceStats, problem: Problem, method: Method) -> Outcom
     if method.holds_borders:
         problem = with_borders(stats, problem, method)
     outcome = _settled(stats, problem, method)
-    if stats.policy.hiding.max_disclosure is not None and "delete" in method.edit_kinds:
+    hiding = stats.policy.hiding
+    if hiding.max_disclosure is not None and not hiding.cover and "delete" in method.edit_kinds:
         outcome = _meet_max_disclosure(stats, problem, method, outcome)
     if outcome.edits.appended and stats.policy.release_columns.tids == "keep":
         warn(

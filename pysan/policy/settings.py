@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pysan.errors import InputError
+from pysan.policy.coefficients import Coefficients, parse_coefficients
 from pysan.policy.fields import (
     Parse,
     character,
@@ -103,6 +104,7 @@ class Hiding:
     max_disclosure: Fraction | None = setting(
         parse_share, "SHARE", "The greatest share of secrets among what a lower threshold newly shows."
     )
+    cover: bool = switch("Meet --max-disclosure by raising innocent itemsets with false rows, not by hiding deeper.")
     previous: tuple[Any, ...] = setting(
         several(lambda release: release),
         "RELEASE",
@@ -145,6 +147,13 @@ class Search:
         choice("components", "articulation", "partition"),
         "components|articulation|partition",
         "Solve an integer program in parts.",
+    )
+    parts: int = setting(whole(2, 64), "N", "The parts of each cut of --decompose partition. Default: 4.", default=4)
+    part_size: int = setting(
+        whole(1), "N", "Cut again while a part has more variables and constraints. Default: 200.", default=200
+    )
+    coefficients: Coefficients | None = setting(
+        parse_coefficients, "FILE", "For --method coefficient: a CSV file of each tid and its cost.", is_path=True
     )
     seed: int = setting(whole(0), "N", "The seed of every random choice. Default: 0.", default=0)
 

@@ -36,7 +36,7 @@ def test_each_row_is_what_sanitize_reports_and_the_data_is_mined_once(monkeypatc
 
 
 def test_failures_and_refusals_do_not_stop_the_rest():
-    rows = rows_of(["abc"], 3, methods="sanitization-matrix, hybrid, arrlr, border")
+    rows = rows_of(["abc"], 3, methods="sanitization-matrix, hybrid, arrlr, border", option="variant=keep-pairs")
     assert [row["outcome"] for row in rows.values()] == ["failed", "refused", "refused", "passed"]
     assert rows["sanitization-matrix"]["exposed"] == 1
     assert "cannot hide itemsets" in rows["arrlr"]["reason"]
@@ -94,7 +94,7 @@ def test_the_command_prints_one_table_and_writes_only_its_report(tmp_path):
     (tmp_path / "hide.txt").write_text("1, 2, 3\n")
     (tmp_path / "policy.toml").write_text('hide = "hide.txt"\nmin_support = 2\nout = "release.csv"\n')
     flags = ["--policy", "policy.toml", "--methods", "sanitization-matrix,max-min", "--report", "report.json"]
-    done = run_pysan("compare", "baskets.dat", *flags, cwd=tmp_path)
+    done = run_pysan("compare", "baskets.dat", *flags, "--option", "variant=keep-pairs", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert all(method in done.stdout for method in ("sanitization-matrix", "max-min"))
     assert {file.name for file in tmp_path.iterdir()} == {"baskets.dat", "hide.txt", "policy.toml", "report.json"}
