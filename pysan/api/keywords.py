@@ -27,6 +27,8 @@ ProtectionLevel = Literal["threshold", "strong"]
 
 class ReadingKeywords(TypedDict, total=False):
     query: str | None
+    orders: object
+    orders_tid: Names | None
     layout: Layout | None
     separator: str | None
     header: bool | Literal["yes", "no"] | None
@@ -60,6 +62,8 @@ class _ReportingKeywords(ReadingKeywords, total=False):
 
 class _OutputKeywords(TypedDict, total=False):
     out_layout: Layout | None
+    orders_out: File | None
+    orders_into: str | None
     note: File | None
 
 
@@ -75,6 +79,7 @@ class _JudgingKeywords(_ReportingKeywords, total=False):
     hide_by_confidence: bool | None
     max_disclosure: Share | None
     allow_absent: bool | None
+    cover: bool | None
     allow_exposed: bool | None
     separate_periods: bool | None
     from_now_on: bool | None
@@ -96,6 +101,7 @@ class _JudgingKeywords(_ReportingKeywords, total=False):
     max_pattern_length: int | None
     keep: Names | None
     keep_all: bool | None
+    orders_keep: Names | None
     tids: Literal["keep", "pseudonyms"] | None
 
 
@@ -105,6 +111,8 @@ class AuditKeywords(_JudgingKeywords, total=False):
 
 
 class VerifyKeywords(AuditKeywords, total=False):
+    orders_out: File | None
+    orders_into: str | None
     max_deletions: int | None
 
 
@@ -117,6 +125,9 @@ class SearchKeywords(_JudgingKeywords, total=False):
     allow_inserts: bool | None
     decompose: Literal["components", "articulation", "partition"] | None
     seed: int | None
+    parts: int | None
+    part_size: int | None
+    coefficients: File | Mapping[Any, float] | None
 
 
 class SanitizeKeywords(SearchKeywords, _OutputKeywords, total=False):

@@ -120,6 +120,8 @@ def _refuse_late_warnings(policy: Policy) -> None:
 def remedy_for(report: Report, policy: Policy) -> str:
     if all(check["status"] != "failed" or check["check"] == "warnings" for check in report["checks"]):
         return "Act on the warnings, or leave out --strict."
+    if policy.hiding.cover:
+        return "Leave out --cover, to hide deeper."
     if policy.hiding.disclosure is not None:
         return "Lower --disclosure, or give --allow-exposed."
     return "Loosen the policy, or raise --effort." if policy.search.method == "min-loss" else "Try --method min-loss."

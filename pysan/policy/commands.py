@@ -20,10 +20,10 @@ _JUDGING = (Hiding, Mining, Protection, Editing, Viewing, Reporting, Reading, Re
 
 SETTINGS_USED = {
     "sanitize": _names(*_JUDGING, Targets, Search),
-    "plan": (*_names(*_JUDGING, Search), "into", "overwrite"),
+    "plan": (*_names(*_JUDGING, Search), "into", "orders_into", "overwrite"),
     # Where the rows are and where they go may change between plan and apply. What is done to them may not.
     "apply": (*_names(Targets, Reporting, Reading, Limits), "key_file", "previous", "strict", "items"),
-    "verify": (*_names(*_JUDGING), "max_deletions", "overwrite"),
+    "verify": (*_names(*_JUDGING), "max_deletions", "orders_out", "orders_into", "overwrite"),
     "audit": (*_names(*_JUDGING), "overwrite"),
     "compare": (*_names(*_JUDGING, Search, without=["method"]), "overwrite"),
     "mine": (*_names(Mining, Reading, Limits), "hide", "allow_absent", "overwrite"),

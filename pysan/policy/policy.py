@@ -70,7 +70,7 @@ def load_policy(policy_file: str | PathLike[str] | None, given: Mapping[str, Any
             inputs.append(value)
             value = read_hide_file(path(value), *_file_rules(values))
         values[name] = parse_setting(name, value, origin)
-    inputs += [values.get("key_file"), values.get("items"), values.get("coefficients"), *values.get("previous", ())]
+    inputs += [*map(values.get, ("key_file", "items", "orders", "coefficients")), *values.get("previous", ())]
     return Policy(
         **{
             name: group(**{member.name: values[member.name] for member in fields(group) if member.name in values})

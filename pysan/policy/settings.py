@@ -60,6 +60,10 @@ class Reading:
     query: str | None = setting(text, "SQL", "A SELECT to read in place of a table. It reads a file FROM source.")
     tid: tuple[str, ...] = setting(names, "COL[,COL]", "The columns that name a transaction, or none.", default=())
     item: str | None = setting(text, "COL", "The column that names an item.")
+    orders: Any = setting(
+        lambda source: source, "SOURCE", "A second file or table, with a row for each transaction.", is_path=True
+    )
+    orders_tid: tuple[str, ...] = setting(names, "COL[,COL]", "Its tid, if named otherwise than --tid.", default=())
     layout: str | None = setting(
         choice("long", "basket", "onehot"),
         "long|basket|onehot",
@@ -164,6 +168,9 @@ class ReleaseColumns:
 
     keep: tuple[str, ...] = setting(names, "COL[,COL]", "Further columns to release.", default=())
     keep_all: bool = switch("Release every column.")
+    orders_keep: tuple[str, ...] = setting(
+        names, "COL[,COL]", "The columns of --orders to release. Default: all.", default=()
+    )
     tids: str | None = setting(
         choice("keep", "pseudonyms"), "keep|pseudonyms", "Release the tids as they are (default) or as keyed hashes."
     )
@@ -179,6 +186,8 @@ class Targets:
         choice("long", "basket", "onehot"), "long|basket|onehot", "The layout of that file. Default: long."
     )
     into: str | None = setting(text, "TABLE", "A table in the source's database.")
+    orders_out: Path | None = setting(path, "FILE", "A .parquet or .csv file for the second table.", is_path=True)
+    orders_into: str | None = setting(text, "TABLE", "A table for it, beside that of --into.")
     note: Path | None = setting(path, "FILE", "A note that may travel with the release: .txt or .md.", is_path=True)
     overwrite: bool = switch("Replace an existing file or table.")
 

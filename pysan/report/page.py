@@ -80,6 +80,11 @@ def _method_details(report: Figures) -> Iterator[tuple[str, str]]:
         yield "Method", method
     if not report["exposed"]:
         yield "Disclosure", findings.disclosure(report)
+    for layer in report["layers"]:
+        if layer["supports"]:
+            size = f"{'' if layer['complete'] else 'At least '}{counted(layer['itemsets'], 'itemset')}"
+            supports = " to ".join(f"{support:,}" for support in dict.fromkeys(layer["supports"]))
+            yield f"Layer {layer['layer']}", f"{size} at a support of {supports}, {layer['secrets']:,} of them secret."
     if report["lost"] is not None:
         yield from ((name, f"{percent(report[key])} {meaning}") for key, name, meaning in _MEASURES)
 

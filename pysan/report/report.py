@@ -24,14 +24,21 @@ class Report(Mapping[str, Any]):
         (False, 2, 'beer, nappies')
     """
 
-    def __init__(self, figures: Mapping[str, Any], release: pa.Table | None = None) -> None:
+    def __init__(
+        self, figures: Mapping[str, Any], release: pa.Table | None = None, orders: pa.Table | None = None
+    ) -> None:
         self._figures = {"format_version": FORMAT_VERSION, **figures}
-        self._release = release
+        self._release, self._orders = release, orders
 
     @property
     def release(self) -> pa.Table:
         """The verified release, as an Arrow table, where neither `out` nor `into` was given. Otherwise None."""
         return self._release
+
+    @property
+    def orders(self) -> pa.Table:
+        """Beside `release`, the second table, where `orders` was given. Otherwise None."""
+        return self._orders
 
     def __getitem__(self, key: str) -> Any:
         return self._figures[key]
