@@ -7,6 +7,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from pysan.policy.patterns import Pattern
 from pysan.policy.settings import Limits
 from pysan.policy.thresholds import Threshold
 from pysan.problem.arrays import Flags, Floats, Ints, Itemset, Ragged
@@ -103,6 +104,7 @@ class Problem:
     must_keep: Flags
     limits: Limits
     _: KW_ONLY
+    coefficients: Floats | None = None  # by row: the owner's cost of sanitizing it
     # Only min-loss reads the rest.
     pair_values: Floats | None = None  # absolute. Among edits of equal loss, those of least value are taken
     locked: Flags | None = None  # by pair: it may not be deleted
@@ -144,6 +146,10 @@ class Problem:
         """The rows that hold every item, rising."""
         rarest_first = sorted((self.holders[item] for item in itemset), key=len)
         return reduce(lambda rows, others: rows[np.isin(rows, others, kind="table")], rarest_first)
+
+    def describe(self, secret: Secret) -> str:
+        """As a line of a hide file."""
+        return str(Pattern.of(self.name(secret.items), self.name(secret.antecedent)))
 
     def name(self, itemset: Itemset) -> list[str]:
         return [self.labels[item] for item in itemset]

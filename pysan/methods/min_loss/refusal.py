@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pysan.methods.min_loss.quotas import quotas_of
-from pysan.policy.patterns import Pattern, write_items
+from pysan.policy.patterns import write_items
 from pysan.problem.arrays import Itemset
 from pysan.problem.edits import Edits
 from pysan.problem.infeasible import InfeasibleError
@@ -43,10 +43,7 @@ def refuse_if_held_back(problem: Problem, exposed: Sequence[tuple[Secret, str]],
         remedies.append("shorten never_edit")
     if not limits:
         return
-    names = [
-        f"{{{Pattern.of(problem.name(secret.items), problem.name(secret.antecedent))}}} {place}".strip()
-        for secret, place in exposed
-    ]
+    names = [f"{{{problem.describe(secret)}}} {place}".strip() for secret, place in exposed]
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     failure = f"min-loss cannot hide {', '.join(names[:_MOST_NAMED])}{more} {' and '.join(limits)}"
     raise InfeasibleError(failure, _sentence(remedies), doubt)

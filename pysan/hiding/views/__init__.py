@@ -1,0 +1,1 @@
+"""Hiding the secrets in the views that a recipient may take."""
