@@ -1,7 +1,7 @@
 """The inverted index: for each item that matters, its transactions as bitmap words."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,12 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from sqlglot import exp
 
-from pysan.engines.base import Engine
-from pysan.engines.statements import as_text, statement
+from pysan.engines.base import Engine, Scratch
+from pysan.engines.statements import as_text, select_from, statement
 from pysan.policy.patterns import label_order
 from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.problem.arrays import Ints, Itemset
 from pysan.sources.baskets import Baskets
+
+_ROWS_TO_A_GROUP = 32  # a guess. Where there are fewer, the database spills or the step is tried again
 
 
 @dataclass(frozen=True)
@@ -24,24 +26,37 @@ class TableCounts:
     baskets: Baskets
     items: exp.Table  # item, label, row_count
     item_rows: pa.Table  # label, row_count
-    transactions: exp.Table  # tid, txn
+    stored_transactions: exp.Table | None
     transaction_count: int
+
+    @property
+    def transactions(self) -> exp.Expr:
+        """tid, txn. Unless they are stored, each statement that reads them numbers them again, and alike."""
+        return self.stored_transactions or _numbered_transactions(self.baskets)
 
     @property
     def vocabulary(self) -> Vocabulary:
         shape = self.baskets.shape
         return Vocabulary(self.item_rows["label"].to_pylist(), Kind.TEXT if shape.from_text else shape.item.kind)
 
+    def labels_with(self, least_rows: int) -> list[str]:
+        common = self.item_rows.filter(pc.greater_equal(self.item_rows["row_count"], least_rows))
+        return list(common["label"].to_pylist())
+
+    def rows_of(self, labels: Iterable[str]) -> int:
+        wanted = pc.is_in(self.item_rows["label"], pa.array(labels, pa.string()))
+        return int(pc.sum(self.item_rows["row_count"].filter(wanted)).as_py() or 0)
+
     def drop(self) -> None:
-        self.baskets.engine.drop(self.items, self.transactions)
+        self.baskets.engine.drop(*filter(None, (self.items, self.stored_transactions)))
 
 
 @dataclass(frozen=True)
 class Shard:
     """A range of transactions."""
 
-    pairs: exp.Table  # txn, item; distinct
-    words: exp.Table  # id (the item), word, bits
+    pairs: exp.Expr  # txn, item; distinct
+    words: exp.Expr  # id (the item), word, bits
 
 
 @dataclass(frozen=True)
@@ -50,10 +65,20 @@ class Index:
     labels: tuple[str, ...]  # by item number
     shards: tuple[Shard, ...]
     item_support: Ints
+    tables: list[exp.Table]  # behind the shards. Empty once they are dropped
 
     @property
     def engine(self) -> Engine:
         return self.counts.baskets.engine
+
+    @property
+    def words(self) -> list[exp.Expr]:
+        return [shard.words for shard in self.shards]
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each item's place, from the rarest."""
+        return np.argsort(np.argsort(self.item_support, kind="stable"))
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -65,18 +90,56 @@ class Index:
     def has(self, labels: Iterable[str]) -> bool:
         return all(label in self._numbers for label in labels)
 
+    def word_ids(self, roots: Ints, items: Ints) -> Ints:
+        return items
+
+    def supports(self, words: Iterable[exp.Expr], count: int) -> Ints:
+        return sum_supports(self.engine, words, count)
+
+    def first(self, count: int) -> "Index":
+        """A view of the items numbered below `count`. Dropping either index drops both."""
+        if count == len(self.labels):
+            return self
+        shards = tuple(
+            Shard(
+                select_from(shard.pairs).where(exp.column("item") < count),
+                select_from(shard.words).where(exp.column("id") < count),
+            )
+            for shard in self.shards
+        )
+        return replace(self, labels=self.labels[:count], shards=shards, item_support=self.item_support[:count])
+
     def drop(self) -> None:
-        self.engine.drop(*(table for shard in self.shards for table in (shard.pairs, shard.words)))
+        self.engine.drop(*self.tables)
+        self.tables.clear()
 
 
-def count_table(baskets: Baskets) -> TableCounts:
+def count_table(baskets: Baskets, *, store_transactions: bool = True) -> TableCounts:
+    """Storing the transactions' numbers pays only for a table that is to be indexed."""
     engine = baskets.engine
-    items = engine.create(statement("mining/count_items", staged=baskets.rows))
-    transactions = engine.create(
-        statement("mining/number_transactions", staged=baskets.rows, tid_order=_tid_order(baskets))
-    )
+    items = engine.retrying(lambda: engine.create(statement("mining/count_items", staged=baskets.rows)))
     item_rows = engine.fetch(exp.select("label", "row_count").from_(items))
+    if not store_transactions:
+        return TableCounts(baskets, items, item_rows, None, count_transactions(engine, baskets.rows, baskets.row_count))
+    transactions = engine.retrying(lambda: engine.create(_numbered_transactions(baskets)))
     return TableCounts(baskets, items, item_rows, transactions, engine.count(transactions))
+
+
+def count_transactions(engine: Engine, rows: exp.Expr, row_count: int) -> int:
+    def count() -> int:
+        parts = transaction_slices(engine, rows, row_count)
+        return sum(engine.one_row(statement("verification/count_transactions", staged=part))[0] for part in parts)
+
+    return engine.retrying(count)
+
+
+def transaction_slices(engine: Engine, rows: exp.Expr, row_count: int) -> list[exp.Expr]:
+    """For a statement that remembers a row or so of each transaction. Few, since each slice scans every row."""
+    return engine.slices(rows, row_count // _ROWS_TO_A_GROUP)
+
+
+def _numbered_transactions(baskets: Baskets) -> exp.Expr:
+    return statement("mining/number_transactions", staged=baskets.rows, tid_order=_tid_order(baskets))
 
 
 def _tid_order(baskets: Baskets) -> list[exp.Expr]:
@@ -88,36 +151,62 @@ def _tid_order(baskets: Baskets) -> list[exp.Expr]:
     return [exp.Length(this=label.copy()), label]
 
 
-def build_index(counts: TableCounts, min_count: int, named: Iterable[str] = (), numbered: Sequence[str] = ()) -> Index:
-    """Index the items that may be frequent and those named. Items in `numbered` keep their places in it."""
-    engine, staged = counts.baskets.engine, counts.baskets.rows
-    common = counts.item_rows.filter(pc.greater_equal(counts.item_rows["row_count"], min_count))
-    labels = (*numbered, *sorted({*common["label"].to_pylist(), *named}.difference(numbered), key=label_order))
-    numbers = engine.load(
+def index_labels(
+    counts: TableCounts, min_count: int, named: Iterable[str] = (), numbered: Sequence[str] = ()
+) -> tuple[str, ...]:
+    """The items that may be frequent and those named, by number. Items in `numbered` keep their places in it."""
+    return (*numbered, *sorted({*counts.labels_with(min_count), *named}.difference(numbered), key=label_order))
+
+
+def load_numbers(scratch: Scratch, labels: Sequence[str]) -> exp.Table:
+    """A work table of (id, label)."""
+    return scratch.load(
         pa.table({"id": np.arange(len(labels), dtype=np.int32), "label": pa.array(labels, pa.string())})
     )
-    numbered_items = engine.create(statement("mining/number_items", items=counts.items, numbers=numbers))
-    pairs = statement(
-        "mining/number_pairs", staged=staged, numbered_items=numbered_items, transactions=counts.transactions
-    )
-    scratch = [numbers, numbered_items]
-    shard_count = -(-(pc.sum(common["row_count"]).as_py() or 1) // engine.shard_rows) if engine.shard_rows else 1
-    if shard_count > 1:
-        pairs = engine.create(pairs)
-        scratch.append(pairs)
-    span = 64 * (counts.transaction_count // 63 // shard_count + 1)
-    shards = []
-    for first in range(0, span * shard_count, span):
-        distinct = engine.create(statement("mining/distinct_pairs", pairs=pairs, first=first, beyond=first + span))
-        shards.append(Shard(distinct, engine.create(statement("mining/inverted_index", pairs=distinct))))
-    engine.drop(*scratch)
-    return Index(counts, labels, tuple(shards), sum_supports(engine, [shard.words for shard in shards], len(labels)))
 
 
-def sum_supports(engine: Engine, words: Iterable[exp.Expr], count: int) -> Ints:
+def build_index(counts: TableCounts, min_count: int, named: Iterable[str] = (), numbered: Sequence[str] = ()) -> Index:
+    """Index the items of `index_labels`."""
+    labels = index_labels(counts, min_count, named, numbered)
+    return counts.baskets.engine.retrying(lambda: _index(counts, labels))
+
+
+def _index(counts: TableCounts, labels: tuple[str, ...]) -> Index:
+    engine, row_count = counts.baskets.engine, counts.rows_of(labels)
+    pairs = _shard_pairs(counts, labels, row_count)
+    words = [engine.create(statement("mining/inverted_index", pairs=part)) for part in pairs]
+    support = sum_supports(engine, words, len(labels))
+    # A repeated row sets its bit twice, so the bitmaps tell whether there is any to remove.
+    if support.sum() < row_count:
+        for number, part in enumerate(pairs):
+            pairs[number] = engine.create(statement("mining/distinct_pairs", pairs=part))
+            engine.drop(part)
+    return Index(counts, labels, tuple(map(Shard, pairs, words)), support, [*pairs, *words])
+
+
+def _shard_pairs(counts: TableCounts, labels: tuple[str, ...], row_count: int) -> list[exp.Table]:
+    engine = counts.baskets.engine
+    with engine.scratch() as scratch:
+        numbers = load_numbers(scratch, labels)
+        items = scratch.create(statement("mining/number_items", items=counts.items, numbers=numbers))
+        pairs = statement(
+            "mining/number_pairs", staged=counts.baskets.rows, numbered_items=items, transactions=counts.transactions
+        )
+        shard_count = -(-row_count // engine.shard_rows) if engine.shard_rows else 1
+        if shard_count <= 1:
+            return [engine.create(pairs)]
+        pairs = scratch.create(pairs)
+        span = 64 * (counts.transaction_count // 63 // shard_count + 1)
+        return [
+            engine.create(statement("mining/shard_pairs", pairs=pairs, first=first, beyond=first + span))
+            for first in range(0, span * shard_count, span)
+        ]
+
+
+def sum_supports(engine: Engine, words: Iterable[exp.Expr], count: int, counting: str = "mining/supports") -> Ints:
     """The support of each id below `count`, over the shards' bitmap words."""
     support = np.zeros(count, dtype=np.int64)
     for part in words:
-        counted = engine.fetch(statement("mining/supports", words=part))
+        counted = engine.fetch(statement(counting, words=part))
         support[counted["id"].to_numpy()] += counted["support"].to_numpy()
     return support

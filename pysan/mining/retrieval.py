@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 from sqlglot import exp
 
-from pysan.engines.statements import select_from, statement, union_all
-from pysan.mining.index import Index, sum_supports
+from pysan.engines.base import Scratch
+from pysan.engines.statements import statement, union_all
+from pysan.mining.index import Index
 from pysan.problem.arrays import Ints, Itemset, Ragged
 
 
@@ -20,39 +21,49 @@ class Retrieved:
 
 
 def count_patterns(index: Index, patterns: Sequence[Itemset]) -> Ints:
-    pattern_items = _load(index, patterns)
-    support = sum_supports(index.engine, _pattern_words(index, pattern_items), len(patterns))
-    index.engine.drop(pattern_items)
-    return support
+    with index.engine.scratch() as scratch:
+        return index.supports(_pattern_words(index, _load(scratch, patterns)), len(patterns))
 
 
 def retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
     """The transactions that support any of the patterns, or all of them, cut down to the indexed items."""
+    return index.engine.retrying(lambda: _retrieve(index, patterns))
+
+
+def _retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
     engine, counts = index.engine, index.counts
-    if patterns is None:
-        chosen = engine.create(select_from(counts.transactions))
-    else:
-        pattern_items = _load(index, patterns)
-        words = union_all(_pattern_words(index, pattern_items))
-        chosen = engine.create(statement("mining/matching_transactions", transactions=counts.transactions, words=words))
-        engine.drop(pattern_items)
-    counted = engine.fetch(statement("mining/retrieve_lengths", staged=counts.baskets.rows, chosen=chosen)).sort_by(
-        "txn"
-    )
-    txns = counted["txn"].to_numpy()
-    row_of_txn = np.zeros(txns.max(initial=0) + 1, dtype=np.int32)
-    row_of_txn[txns] = np.arange(len(txns))
-    held = pa.concat_tables(
-        engine.fetch(statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen)) for shard in index.shards
-    )
-    engine.drop(chosen)
-    transactions = Ragged.from_pairs(row_of_txn[held["txn"].to_numpy()], held["item"].to_numpy(), len(txns))
+    with engine.scratch() as scratch:
+        chosen = counts.stored_transactions or scratch.create(counts.transactions)
+        if patterns is not None:
+            words = union_all(_pattern_words(index, _load(scratch, patterns)))
+            chosen = scratch.create(statement("mining/matching_transactions", transactions=chosen, words=words))
+        row_count = counts.baskets.row_count * engine.count(chosen) // max(1, counts.transaction_count)
+        counted = pa.concat_tables(
+            engine.fetch(statement("mining/retrieve_lengths", staged=rows, chosen=part))
+            for rows, part in zip(
+                engine.slices(counts.baskets.rows, row_count), engine.slices(chosen, row_count), strict=True
+            )
+        ).sort_by("txn")
+        txns = counted["txn"].to_numpy()
+        lengths, parts = np.zeros(len(txns), dtype=np.int64), []
+        # Shards rise, so each is put in order by itself, and only its items are kept.
+        for shard in index.shards:
+            held = engine.fetch(statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen))
+            if len(held):
+                txn = held["txn"].to_numpy()
+                first, beyond = np.searchsorted(txns, [txn.min(), txn.max() + 1])
+                part = Ragged.from_pairs(
+                    np.searchsorted(txns[first:beyond], txn), held["item"].to_numpy(), beyond - first
+                )
+                lengths[first:beyond] = part.lengths
+                parts.append(part.values)
+    transactions = Ragged(np.append(0, np.cumsum(lengths)), np.concatenate([np.zeros(0, dtype=np.int32), *parts]))
     return Retrieved(txns, transactions, counted["item_count"].to_numpy())
 
 
-def _load(index: Index, patterns: Sequence[Itemset]) -> exp.Table:
+def _load(scratch: Scratch, patterns: Sequence[Itemset]) -> exp.Table:
     rows = np.array([(n, item, len(p)) for n, p in enumerate(patterns) for item in p], dtype=np.int32).reshape(-1, 3)
-    return index.engine.load(pa.table(dict(zip(("id", "item", "item_count"), rows.T.copy(), strict=True))))
+    return scratch.load(pa.table(dict(zip(("id", "item", "item_count"), rows.T.copy(), strict=True))))
 
 
 def _pattern_words(index: Index, pattern_items: exp.Table) -> list[exp.Expr]:

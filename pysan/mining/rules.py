@@ -26,21 +26,22 @@ def load_lattice(engine: Engine, lattice: Lattice, members: Flags) -> tuple[exp.
 
 
 def mine_rules(engine: Engine, lattice: Lattice, min_count: int, confidence: Fraction, limit: int) -> Rules:
-    itemsets, subsets = load_lattice(engine, lattice, lattice.support >= min_count)
     confidence = narrow(confidence, int(lattice.support.max(initial=1)))
-    common = {"itemsets": itemsets, "subsets": subsets}
     terms = {"numerator": confidence.numerator, "denominator": confidence.denominator}
-    rules = engine.create(statement("mining/first_rules", **common, **terms, min_count=min_count))
     found = [np.zeros((0, 2), dtype=np.int64)]
-    while len(part := engine.fetch(select_from(rules).limit(limit + 1))):
-        found.append(np.column_stack([part["itemset"].to_numpy(), part["antecedent"].to_numpy()]))
-        if sum(map(len, found)) > limit:
-            raise InputError(
-                f"More than {limit:,} rules are mined, which is the limit. "
-                "Raise --min-support or --min-confidence, or raise --max-rules if there is memory for more."
-            )
-        rules, shorter = engine.create(statement("mining/next_rules", **common, **terms, rules=rules)), rules
-        engine.drop(shorter)
-    engine.drop(rules, itemsets, subsets)
+    with engine.scratch() as scratch, engine.scratch() as last:
+        itemsets, subsets = map(scratch.adopt, load_lattice(engine, lattice, lattice.support >= min_count))
+        common = {"itemsets": itemsets, "subsets": subsets}
+        rules = last.create(statement("mining/first_rules", **common, **terms, min_count=min_count))
+        while len(part := engine.fetch(select_from(rules).limit(limit + 1))):
+            found.append(np.column_stack([part["itemset"].to_numpy(), part["antecedent"].to_numpy()]))
+            if sum(map(len, found)) > limit:
+                raise InputError(
+                    f"More than {limit:,} rules are mined, which is the limit. "
+                    "Raise --min-support or --min-confidence, or raise --max-rules if there is memory for more."
+                )
+            rules = engine.create(statement("mining/next_rules", **common, **terms, rules=rules))
+            last.free()
+            last.adopt(rules)
     keys = np.sort(Rules(*np.concatenate(found).T).keys)
     return Rules(keys >> 32, keys & 0xFFFFFFFF)

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 from sqlglot import exp
 
+from pysan.engines.base import Scratch
 from pysan.engines.statements import select_from, statement, union_all
 from pysan.mining.index import Index
 from pysan.problem.arrays import Flags, Floats, Ints
@@ -26,10 +27,14 @@ def surely_exceeds(index: Index, min_count: int, limit: int) -> bool:
 
 def least_itemsets(index: Index, min_count: int, enough: int, rows: int) -> float:
     """It stops once it has counted more than `enough`."""
+    with index.engine.scratch() as scratch:
+        return _least_itemsets(index, scratch, min_count, enough, rows)
+
+
+def _least_itemsets(index: Index, scratch: Scratch, min_count: int, enough: int, rows: int) -> float:
     engine = index.engine
     pairs = union_all([shard.pairs for shard in index.shards])
     occurrences: exp.Expr = select_from(pairs, exp.convert(0).as_("id"), exp.column("txn"), exp.column("item"))
-    made: list[exp.Table] = []
     # Of each itemset in `occurrences`, at first the empty one: its support, and how many itemsets it stands for.
     support, copies, total = np.array([index.counts.transaction_count]), np.ones(1), 0.0
     for _ in range(_STEPS):
@@ -47,11 +52,11 @@ def least_itemsets(index: Index, min_count: int, enough: int, rows: int) -> floa
             break
         needed = np.flatnonzero(np.isin(parent, parent[followed]))
         columns = {"id": parent[needed], "item": item[needed], "number": needed, "followed": followed[needed]}
-        extensions = engine.load(pa.table(columns))
+        extensions = scratch.load(pa.table(columns))
         occurrences = engine.create(statement("mining/scout_deeper", occurrences=occurrences, extensions=extensions))
-        engine.drop(extensions, *made)
-        made, support, copies = [occurrences], count, doubled[parent]
-    engine.drop(*made)
+        scratch.free()
+        scratch.adopt(occurrences)
+        support, copies = count, doubled[parent]
     return total
 
 

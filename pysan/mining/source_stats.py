@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from pysan.errors import InputError
 from pysan.feedback import notice, stage
-from pysan.mining.index import Index, TableCounts, build_index
-from pysan.mining.itemsets import mine_itemsets
+from pysan.mining.index import Index, TableCounts, index_labels
+from pysan.mining.nearly_frequent import NearlyFrequent, floor_for, mine_with_margin
 from pysan.mining.retrieval import count_patterns
 from pysan.mining.rules import mine_rules
 from pysan.policy.goal import Goal
@@ -26,6 +26,7 @@ class SourceStats:
     frequent: Lattice
     rules: Rules | None  # None without a confidence
     supports: Supports  # of each secret and of each secret rule's left side
+    near: NearlyFrequent
 
     @property
     def counts(self) -> TableCounts:
@@ -40,8 +41,9 @@ def collect_stats(counts: TableCounts, goal: Goal, policy: Policy, *, all_items:
     min_count = policy.min_support.count(counts.transaction_count)
     check_goal(goal, policy, counts.transaction_count)
     with stage("mine"):
-        index = build_index(counts, 1 if all_items else min_count, goal.labels)
-        frequent = mine_itemsets(index, min_count, policy.limits.max_itemsets)
+        labels = index_labels(counts, 1 if all_items else min_count, goal.labels)
+        floor = floor_for(counts, min_count, inserts=not policy.editing.deletes)
+        index, frequent, near = mine_with_margin(counts, min_count, floor, labels, policy.limits.max_itemsets)
         confidence = policy.mining.min_confidence
         rules = (
             mine_rules(index.engine, frequent, min_count, confidence, policy.limits.max_rules) if confidence else None
@@ -50,7 +52,7 @@ def collect_stats(counts: TableCounts, goal: Goal, policy: Policy, *, all_items:
         supports = dict(zip(sides, count_patterns(index, list(map(index.numbered, sides))).tolist(), strict=True))
     if not len(frequent):
         notice(f"Nothing is frequent at a support of {min_count:,}.")
-    return SourceStats(policy, goal, index, frequent, rules, supports)
+    return SourceStats(policy, goal, index, frequent, rules, supports, near)
 
 
 def counted_sides(patterns: tuple[Pattern, ...]) -> list[tuple[str, ...]]:

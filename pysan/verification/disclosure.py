@@ -6,18 +6,20 @@ from fractions import Fraction
 
 import numpy as np
 
+from pysan.editing.differences import Differences
 from pysan.engines.statements import statement
 from pysan.feedback import notice
-from pysan.mining.index import Index, TableCounts, build_index
-from pysan.mining.itemsets import TooManyItemsetsError, mine_itemsets
+from pysan.mining.index import TableCounts
+from pysan.mining.itemsets import TooManyItemsetsError
+from pysan.mining.nearly_frequent import USUAL_REACH
 from pysan.mining.source_stats import SourceStats
 from pysan.policy.goal import Goal
 from pysan.policy.policy import Policy
 from pysan.problem.arrays import Ints
 from pysan.problem.lattice import Lattice
 from pysan.verification.recount import Recount
+from pysan.verification.release_miner import ReleaseMiner
 
-_REACH = 3  # how far the threshold is lowered, unless the policy asks for more
 _SPARE_ITEMSETS = 20_000  # that the estimate may always mine
 _SMALL_TABLE = 20_000  # rows
 _MOST_POINTS = 60
@@ -36,16 +38,22 @@ class Disclosure:
 class DisclosureEstimate:
     """A release, mined `reach` under its threshold. The one lattice serves the losses and the disclosure curve."""
 
-    index: Index
     lattice: Lattice
 
     def __init__(
-        self, release: TableCounts, counted: Recount, goal: Goal, policy: Policy, stats: SourceStats | None
+        self,
+        release: TableCounts,
+        counted: Recount,
+        goal: Goal,
+        policy: Policy,
+        stats: SourceStats | None,
+        differences: Differences | None = None,
     ) -> None:
+        """With `differences` from the table of `stats`, the cost is in proportion to them."""
         self._release, self._goal, self._policy = release, goal, policy
-        self._numbered = stats.index.labels if stats else ()
+        self.miner = self.index = ReleaseMiner(release, counted, goal, stats, differences)
         self.min_count = policy.min_support.count(release.transaction_count)
-        self.reach = self._indexed = -1
+        self.reach = -1
         self._showing = _showing(counted, goal, policy, self.min_count)
         self._depths = np.array(list(self._showing.values()), dtype=np.int64)
         if stats is None:
@@ -58,6 +66,9 @@ class DisclosureEstimate:
         if not self.reach and self.min_count > 1:
             notice(f"There is no disclosure estimate: a support of {self.min_count - 1:,} gives too many itemsets.")
 
+    def drop(self) -> None:
+        self.miner.drop()
+
     def curve(self) -> list[Disclosure]:
         new, innocent = self._shown(), self.innocent()
         even = np.linspace(1, self.reach, min(self.reach, _MOST_POINTS)).round().astype(int)
@@ -69,9 +80,12 @@ class DisclosureEstimate:
 
     def innocent(self) -> Ints:
         """By how far the threshold is lowered, the new itemsets that give no secret away."""
-        index, lattice = self.index, self.lattice
-        telling = lattice.supersets(index.numbered(p.items) for p in self._goal.secrets if not p.is_rule)
-        numbers = (lattice.find(index.numbered(items)) for items in self._showing)
+        lattice, numbered = (
+            self.lattice,
+            {label: number for number, label in enumerate(self.lattice.labels)}.__getitem__,
+        )
+        telling = lattice.supersets(map(numbered, p.items) for p in self._goal.secrets if not p.is_rule)
+        numbers = (lattice.find(map(numbered, items)) for items in self._showing)
         telling[[number for number in numbers if number >= 0]] = True
         return self._cumulated(lattice.support[~telling])
 
@@ -100,10 +114,10 @@ class DisclosureEstimate:
         """Within a budget that is a multiple of the frequent itemsets, so that the estimate is never the main cost."""
         hiding, tries = self._policy.hiding, []
         has_margin = hiding.hide_below or hiding.disclosure is not None or self._goal.thresholds
-        if has_margin and len(self._depths) and self._depths.min() > _REACH:
+        if has_margin and len(self._depths) and self._depths.min() > USUAL_REACH:
             tries.append((int(self._depths.min()), 4))
         small = self._release.baskets.row_count <= _SMALL_TABLE
-        usual = _REACH if small else min(_REACH, max(1, self.min_count // 10))
+        usual = USUAL_REACH if small else min(USUAL_REACH, max(1, self.min_count // 10))
         tried = set()
         for wanted, times in (*tries, (usual, 2), (1, 2)):
             reach = min(wanted, self.min_count - 1)
@@ -126,13 +140,7 @@ class DisclosureEstimate:
         return True
 
     def _mine(self, reach: int, limit: int) -> None:
-        """Each index numbers the items of the one before alike, so the last lattice stays valid on a failure."""
-        if reach > self._indexed:
-            if self._indexed >= 0:
-                self.index.drop()
-            self.index = build_index(self._release, self.min_count - reach, self._goal.labels, self._numbered)
-            self._indexed, self._numbered = reach, self.index.labels
-        self.lattice, self.reach = mine_itemsets(self.index, self.min_count - reach, limit), reach
+        self.lattice, self.reach = self.miner.mine(self.min_count - reach, limit), reach
 
     def _shown(self) -> Ints:
         return self._cumulated(self.lattice.support)

@@ -7,6 +7,7 @@ from sqlglot import exp
 
 from pysan.engines.base import Engine
 from pysan.engines.statements import statement
+from pysan.mining.index import TableCounts, count_transactions, transaction_slices
 from pysan.mining.source_stats import Supports, counted_sides, margin
 from pysan.policy.goal import Goal
 from pysan.policy.patterns import Pattern
@@ -33,15 +34,34 @@ class SecretStatus:
 
 def recount(engine: Engine, rows: exp.Expr, goal: Goal) -> Recount:
     """`rows` has the columns tid and item."""
+    row_count = engine.count(rows)
+    return Recount(row_count, count_transactions(engine, rows, row_count), _supports(engine, rows, row_count, goal))
+
+
+def recount_table(counts: TableCounts, goal: Goal) -> Recount:
+    """The same, for rows whose transactions have just been counted."""
+    baskets = counts.baskets
+    supports = _supports(baskets.engine, baskets.rows, baskets.row_count, goal)
+    return Recount(baskets.row_count, counts.transaction_count, supports)
+
+
+def _supports(engine: Engine, rows: exp.Expr, row_count: int, goal: Goal) -> Supports:
     sides = counted_sides((*goal.secrets, *goal.must_keep))
     schema = pa.schema([("id", pa.int32()), ("item_count", pa.int32()), ("label", pa.string())])
     listed = [{"id": n, "item_count": len(side), "label": label} for n, side in enumerate(sides) for label in side]
-    pattern_items = engine.load(pa.Table.from_pylist(listed, schema))
-    counted = engine.fetch(statement("verification/recount", staged=rows, pattern_items=pattern_items)).to_pylist()
-    engine.drop(pattern_items)
-    (transaction_count,) = engine.one_row(statement("verification/count_transactions", staged=rows))
-    supports = dict.fromkeys(sides, 0) | {sides[row["id"]]: row["support"] for row in counted}
-    return Recount(engine.count(rows), transaction_count, supports)
+
+    def count() -> Supports:
+        supports = dict.fromkeys(sides, 0)
+        with engine.scratch() as scratch:
+            items = scratch.load(pa.Table.from_pylist(listed, schema))
+            for part in transaction_slices(engine, rows, row_count):
+                for row in engine.fetch(
+                    statement("verification/recount", staged=part, pattern_items=items)
+                ).to_pylist():
+                    supports[sides[row["id"]]] += row["support"]
+        return supports
+
+    return engine.retrying(count)
 
 
 def secret_statuses(

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysan.editing.differences import Differences, distinct_pairs
-from pysan.mining.index import Index
+from pysan.editing.differences import Differences
 from pysan.mining.rules import mine_rules
 from pysan.mining.source_stats import SourceStats
-from pysan.mining.words import count_members
 from pysan.problem.arrays import Flags, Ints
 from pysan.problem.lattice import Lattice
 from pysan.problem.rules import Rules
+from pysan.verification.release_miner import ReleaseMiner
 
 
 @dataclass(frozen=True)
@@ -38,18 +37,20 @@ class SideEffects:
     rules: RuleChanges | None
 
 
-def measure_side_effects(stats: SourceStats, differences: Differences, index: Index, lattice: Lattice) -> SideEffects:
-    before, engine = stats.frequent, index.engine
-    min_count = stats.policy.min_support.count(index.counts.transaction_count)
+def measure_side_effects(
+    stats: SourceStats, differences: Differences, miner: ReleaseMiner, lattice: Lattice
+) -> SideEffects:
+    before, engine = stats.frequent, miner.release.baskets.engine
+    min_count = stats.policy.min_support.count(miner.release.transaction_count)
     number_before = before.locate(lattice)
     support_after = np.zeros(len(before), dtype=np.int64)
     support_after[number_before[number_before >= 0]] = lattice.support[number_before >= 0]
     to_keep = ~before.supersets(stats.index.numbered(p.items) for p in stats.goal.secrets if not p.is_rule)
     lost = to_keep & (support_after < min_count)
     unseen = lost & (support_after == 0)
-    support_after[unseen] = count_members(index, before, unseen)
+    support_after[unseen] = miner.supports_of(before, unseen)
     frequent = lattice.support >= min_count
-    pairs_after = distinct_pairs(engine, index.counts.baskets.rows, index.counts.baskets.row_count)
+    pairs_after = miner.count_pairs(min_count)
     rules = None
     if stats.rules is not None and (confidence := stats.policy.mining.min_confidence):
         mined = mine_rules(engine, lattice, min_count, confidence, stats.policy.limits.max_rules)

@@ -10,7 +10,7 @@ from pysan.verification.check import Evidence, Finding, Original
 from pysan.verification.checklist import CHECKS
 from pysan.verification.disclosure import Disclosure, DisclosureEstimate
 from pysan.verification.previous_releases import PreviousReleases
-from pysan.verification.recount import Recount, SecretStatus, recount, secret_statuses
+from pysan.verification.recount import Recount, SecretStatus, recount_table, secret_statuses
 from pysan.verification.side_effects import SideEffects, measure_side_effects
 
 
@@ -35,15 +35,15 @@ def judge(
 ) -> Verdict:
     with stage("verify"):
         stats = original.stats if original else None
-        counted = recount(release.baskets.engine, release.baskets.rows, goal)
-        estimate = DisclosureEstimate(release, counted, goal, policy, stats)
+        counted = recount_table(release, goal)
+        estimate = DisclosureEstimate(release, counted, goal, policy, stats, original.differences if original else None)
         disclosure = estimate.curve()
         side_effects = None
         if original:
-            side_effects = measure_side_effects(original.stats, original.differences, estimate.index, estimate.lattice)
+            side_effects = measure_side_effects(original.stats, original.differences, estimate.miner, estimate.lattice)
         evidence = Evidence(policy, goal, release, counted, estimate, original, previous)
         findings = {name: check(evidence) for name, check in CHECKS.items()}
-        estimate.index.drop()
+        estimate.drop()
     exposed = {pattern for finding in findings.values() for pattern in finding.exposed}
     alone = secret_statuses(counted.supports, counted.transaction_count, goal, policy, evidence.supports_before)
     statuses = [replace(status, exposed=status.pattern in exposed) for status in alone]

@@ -5,7 +5,7 @@ import pytest
 
 import pysan
 from pysan.engines.duckdb import DuckDBEngine
-from pysan.mining import candidates, itemsets, pairs, scouting
+from pysan.mining import candidates, itemsets, pairs, scouting, words
 from pysan.mining.index import build_index, count_table
 from pysan.policy.policy import Policy
 from pysan.policy.thresholds import narrow
@@ -40,6 +40,52 @@ def test_shards_and_batches_change_nothing(monkeypatch, suspects):
     monkeypatch.setattr(itemsets, "_WORTH_SIFTING", 1)
     baskets = random_baskets(1, 300, "abcdefgh", 0.6)
     assert supports(pysan.mine(as_table(baskets), min_support=25)) == oracle.frequent(baskets, 25)
+
+
+def sparse_baskets(seed, count=800):
+    """More items than one mask holds. A few are common, and the rest come in bundles."""
+    draw = random.Random(seed)
+    bundles = [{f"{letter}{number}" for letter in "xyz"} for number in range(40)]
+    return {
+        tid: {item for item in sorted(draw.choice(bundles) | set("abc")) if draw.random() < 0.75} or {"a"}
+        for tid in range(count)
+    }
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(words, "_WORTH_BASES", 0)
+    monkeypatch.setattr(pairs, "_WORTH_SKIPPING", 0)
+    monkeypatch.setattr(pairs, "_LEAST_SHARE", 1)
+
+
+@pytest.mark.parametrize(("seed", "shard_rows"), [(0, 10_000), (1, 10_000), (2, 2000)])
+def test_skipped_rows_and_conditional_bases_change_nothing(monkeypatch, caplog, as_if_large, seed, shard_rows):
+    monkeypatch.setattr(DuckDBEngine, "shard_rows", shard_rows)
+    caplog.set_level("DEBUG", "pysan")
+    baskets = sparse_baskets(seed)
+    assert supports(pysan.mine(as_table(baskets), min_support=9)) == oracle.frequent(baskets, 9)
+    assert "suspect_pairs" in caplog.text
+    assert "mask_1" in caplog.text
+
+
+def test_a_pair_is_found_though_all_its_rows_lie_where_rows_are_skipped(as_if_large):
+    baskets = {tid: {f"x{tid % 40}"} | ({"a", "b"} if tid % 63 == 0 else set()) for tid in range(630)}
+    assert supports(pysan.mine(as_table(baskets), min_support=10)) == oracle.frequent(baskets, 10)
+
+
+def test_bases_on_each_engine(database, as_if_large):
+    baskets = sparse_baskets(3)
+    database.put("sales", baskets)
+    assert supports(pysan.mine(database.source, table="sales", min_support=9)) == oracle.frequent(baskets, 9)
+
+
+def test_pairs_summed_over_many_shards(monkeypatch):
+    monkeypatch.setattr(pairs, "_MOST_SUSPECTS", 0)
+    monkeypatch.setattr(pairs, "_SHARDS_TO_A_SUM", 2)
+    monkeypatch.setattr(DuckDBEngine, "shard_rows", 800)
+    baskets = sparse_baskets(4)
+    assert supports(pysan.mine(as_table(baskets), min_support=9)) == oracle.frequent(baskets, 9)
 
 
 def test_a_report_counted_in_shards_matches_brute_force(tmp_path, monkeypatch):
@@ -132,9 +178,9 @@ def test_the_scout_refuses_before_any_triple_is_counted(monkeypatch, caplog):
     count = len(oracle.frequent(baskets, 2))
     with pytest.raises(pysan.InputError, match="--max-itemsets"):
         pysan.mine(as_table(baskets), min_support=2, max_itemsets=count - 1)
-    assert "extend_words" not in caplog.text
+    assert caplog.text.count("mining/extend_words") == 1  # for the pairs
     assert len(pysan.mine(as_table(baskets), min_support=2, max_itemsets=count)) == count
-    assert "extend_words" in caplog.text
+    assert caplog.text.count("mining/extend_words") > 2
 
 
 def test_the_itemset_limit_is_exact():

@@ -107,7 +107,7 @@ def test_an_unmet_limit_publishes_nothing(tmp_path):
 
 
 def test_verify_holds_the_limit_exactly_and_below_the_usual_reach(tmp_path, monkeypatch):
-    monkeypatch.setattr(disclosure, "_REACH", 1)
+    monkeypatch.setattr(disclosure, "USUAL_REACH", 1)
     _, release = sanitize(tmp_path, hide_below=15)
     worst = max(Fraction(p["sensitive"], p["new_itemsets"] or 1) for p in curve(release, HIDE, 22))
     for limit, passed in ((worst, True), (worst * Fraction(999, 1000), False)):
