@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -46,8 +45,8 @@ class ColumnReading:
 @dataclass(frozen=True)
 class ColumnRange:
     different: int
-    lowest: Any
-    highest: Any
+    lowest: str  # this and the next are spelled by the engine, and empty where there is no value
+    highest: str
 
 
 class Profile:
@@ -158,8 +157,9 @@ class Sample:
         return self._texts[staged]
 
     def numbers(self, staged: str) -> Floats:
-        """NaN where there is none."""
-        return np.array(self._rows[f"{staged}_number"].to_pylist(), dtype=np.float64)
+        """NaN where there is none, or none that could be an amount."""
+        numbers = np.array(self._rows[f"{staged}_number"].to_pylist(), dtype=np.float64)
+        return np.where(np.abs(numbers) < 1e30, numbers, np.nan)
 
     def codes(self, staged: str) -> Ints:
         """Each row's value as a number from 0, in the order of first appearance. NULL is a value."""

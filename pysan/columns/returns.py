@@ -19,6 +19,7 @@ _MOST_PREFIXES = 12
 class ReturnMark:
     """Two conditions on a row, as a user would write them."""
 
+    column: str
     is_return: str
     is_sale: str
 
@@ -30,10 +31,10 @@ def return_marks(profile: Profile) -> list[ReturnMark]:
             signs = statement("columns/signs", staged=profile.baskets.rows, number=reading.value.sql)
             negative, positive = profile.baskets.engine.one_row(signs)
             if negative and 2 * positive > profile.baskets.row_count:
-                marks.append(ReturnMark(f"{reading.written} < 0", f"{reading.written} > 0"))
+                marks.append(ReturnMark(reading.column.name, f"{reading.written} < 0", f"{reading.written} > 0"))
     for staged, column in profile.columns.items():
         if staged.startswith("tid") and column.kind is Kind.TEXT and not profile.hashes_tids:
-            marks += [_prefix_mark(write_column(column.name), each) for each in _odd_prefixes(profile, staged)]
+            marks += [_prefix_mark(column.name, each) for each in _odd_prefixes(profile, staged)]
     return marks
 
 
@@ -57,8 +58,11 @@ def _odd_prefixes(profile: Profile, staged: str) -> list[str]:
     return [each for each in sorted(counts) if not usual.startswith(each) and 1000 * counts[each] >= total]
 
 
-def _prefix_mark(column: str, prefix: str) -> ReturnMark:
+def _prefix_mark(name: str, prefix: str) -> ReturnMark:
+    column = write_column(name)
     if re.search(r"[%_\\]", prefix):
         test = f"starts_with({column}, {write_text(prefix)})"
-        return ReturnMark(test, f"NOT {test}")
-    return ReturnMark(f"{column} LIKE {write_text(prefix + '%')}", f"{column} NOT LIKE {write_text(prefix + '%')}")
+        return ReturnMark(name, test, f"NOT {test}")
+    return ReturnMark(
+        name, f"{column} LIKE {write_text(prefix + '%')}", f"{column} NOT LIKE {write_text(prefix + '%')}"
+    )

@@ -6,6 +6,7 @@ Every transaction is rewritten, edited or not: any difference of form between th
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 
 from sqlglot import exp
@@ -70,7 +71,7 @@ def rewrites(source: Baskets, release: Baskets, policy: Policy) -> Iterator[Rewr
 def line_numbering(source: Profile, column: ColumnReading) -> Numbering:
     """How the source counts, or from 1 in each transaction where that cannot be told."""
     found = numbering_of(source, column) or Numbering(1, 1, restarts=True)
-    return found if found.restarts else replace(found, first=int(source.range_of(column).lowest))
+    return found if found.restarts else replace(found, first=int(Decimal(source.range_of(column).lowest)))
 
 
 def _kept(profile: Profile, name: str, formula: str | None) -> ColumnReading:

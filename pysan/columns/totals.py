@@ -31,14 +31,15 @@ def find_totals(profile: Profile) -> Iterator[Giveaway]:
         return
     sample = profile.sample
     of_baskets = [each for each in numeric if sample.is_per_transaction(each.staged)]
-    of_rows = [each for each in numeric if each not in of_baskets][:_MOST_TERMS]
+    of_rows = [each for each in numeric if each not in of_baskets]
     formulas = list(_formulas(profile, of_rows))
+    plain = [each for each in formulas if len(each.uses) < 3]
     for column in of_baskets:
-        others = [each for each in of_baskets if each is not column][:_MOST_TERMS]
-        if found := _total(sample, column, formulas, others) or _estimate(sample, column, formulas, of_rows):
+        others = [each for each in of_baskets if each is not column][: _MOST_TERMS // 2]
+        if found := _total(sample, column, formulas, others) or _estimate(sample, column, plain, of_rows[:3]):
             yield found
     for column in of_rows:
-        if found := _part_of_total(sample, column, formulas):
+        if found := _part_of_total(sample, column, plain):
             yield found
 
 
@@ -55,11 +56,13 @@ def _formulas(profile: Profile, columns: list[ColumnReading]) -> Iterator[_Formu
     for a, values in numbers.items():
         yield total(a.written, values, a)
         yield _Formula(f"AVG({a.written})", total("", values).values / sample.sizes, (a,))
-    for a, b in itertools.combinations(columns, 2):
+    factors = list(itertools.combinations(columns[:_MOST_TERMS], 2))
+    discounts = [each for each, values in numbers.items() if (values == 0).any() or not (values >= 1).any()]
+    for a, b in factors:
         yield total(f"{a.written} * {b.written}", numbers[a] * numbers[b], a, b)
-    for a, b in itertools.combinations(columns, 2):
+    for a, b in factors:
         amount, values = f"{a.written} * {b.written}", numbers[a] * numbers[b]
-        for off in (each for each in columns if each not in (a, b)):
+        for off in (each for each in discounts[:3] if each not in (a, b)):
             yield total(f"{amount} * (1 - {off.written})", values * (1 - numbers[off]), a, b, off)
             yield total(f"{amount} - {off.written}", values - numbers[off], a, b, off)
 

@@ -55,7 +55,10 @@ class Binder:
         bound = node.copy()
         values = [self.bind(child, signature.takes[child.arg_key or ""]) for child in bound.iter_expressions()]
         for child, value in zip(list(bound.iter_expressions()), values, strict=True):
-            child.replace(value.sql.copy())
+            is_cased = isinstance(node, exp.Lower | exp.Upper | exp.ILike) and child.arg_key == "this"
+            child.replace(operand(self._engine.cased(value.sql.copy())) if is_cased else value.sql.copy())
+        if isinstance(node, exp.Lower | exp.Upper):
+            bound = self._engine.exact(bound)
         if signature.template:
             if not all(bound.args.get(name) for name in signature.takes):
                 self._refuse(node)
@@ -223,7 +226,9 @@ class Binder:
                 return Value(fragment("COUNT(DISTINCT $x)", x=within.bind(argument.expressions[0]).sql), WHOLE)
             return Value(fragment("COUNT($x)", x=within.bind(argument).sql), WHOLE)
         value = within.bind(argument, NUMBER)
-        x = value.sql if value.type is WHOLE else fragment(_EXACT, x=value.sql)
+        # NaN is how a frame of numbers says NULL. It fails this test, as infinity does.
+        known = f"CASE WHEN ABS(CAST($x AS DOUBLE)) < 1e18 THEN {_EXACT} END"
+        x = value.sql if value.type is WHOLE else fragment(known, x=value.sql)
         if isinstance(node, exp.Avg):
             return Value(fragment("CAST(SUM($x) AS DOUBLE) / NULLIF(COUNT($x), 0)", x=x), NUMBER)
         return Value(type(node)(this=x.copy()), value.type)

@@ -12,7 +12,7 @@ _SYMBOLS = "$€£¥₹ \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}'\N{RIGHT SIN
 _MINUS = "-(\N{MINUS SIGN}"
 _SIGNED = re.compile(r"[-+\N{MINUS SIGN}]?([9.,]+(?:[eE][-+]?9+)?)|([9.,]+)-|\(([9.,]+)\)")
 _WITH_MARK = {
-    mark: re.compile(rf"(?=.*9)(9*|9{{1,3}}(?:[{other}]99)*(?:[{other}]999)+)(?:[{mark}](9*))?([eE][-+]?9+)?")
+    mark: re.compile(rf"(?=.*9)(9{{0,60}}|9{{1,3}}(?:[{other}]99)*(?:[{other}]999)+)(?:[{mark}](9*))?([eE][-+]?99?)?")
     for mark, other in (".,", ",.")
 }
 

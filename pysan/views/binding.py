@@ -83,7 +83,8 @@ class ViewBinder:
             value = self._value(view.item, "item")
             item = self._as_label(value.sql.copy()) if value.type is ValueType.TEXT else self._label(view.item, "item")
             # Letter case has no bearing on whether there is a text, and is costly to change.
-            uncased = value.sql.this if isinstance(value.sql, exp.Lower | exp.Upper) else item
+            outer = value.sql.unnest().this if isinstance(value.sql.unnest(), exp.Collate) else None
+            uncased = outer.this if isinstance(outer, exp.Lower | exp.Upper) else item
             has_item = fragment("$x <> ''", x=uncased)
         where = self._value(view.where, "where", ValueType.BOOLEAN).sql.copy() if view.where else exp.true()
         inputs = [self.profile.distinguishable(name).as_(name) for name in used]

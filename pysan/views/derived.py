@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from pysan.columns.giveaways import find_giveaways
 from pysan.columns.profile import ColumnReading, Profile
 from pysan.columns.returns import return_marks
@@ -37,7 +39,7 @@ def derive_views(counts: TableCounts, policy: Policy, profile: Profile | None = 
     dates = [each for each in columns if each.type in TIMES]
     labels = [each for each in columns if _is_label(profile, each)]
     views = [
-        *(View(where=mark.is_sale) for mark in return_marks(profile)),
+        *(View(where=mark.is_sale) for mark in return_marks(profile) if mark.column.casefold() not in rewritten),
         *(view for each in dates for view in _periods(profile, each)),
         *(View(each=(each.written,)) for each in labels if _has_few_values(profile, each, counts.transaction_count)),
         *(
@@ -71,21 +73,20 @@ def _is_label(profile: Profile, column: ColumnReading) -> bool:
     if column.type is ValueType.NUMBER:
         # A frame stores ids as floats as soon as one is missing.
         numbers = profile.sample.numbers(column.staged)
-        return not (numbers[numbers == numbers] % 1).any()
+        return not (np.nan_to_num(numbers) % 1).any()
     return not values or not all(map(_TIME_OF_DAY.match, values))
 
 
 def _periods(profile: Profile, column: ColumnReading) -> Iterator[View]:
     found = profile.range_of(column)
-    if found.different > 1:
-        for date in column.expressions:
-            if column.expressions[1:] or (found.lowest.year, found.lowest.month) != (
-                found.highest.year,
-                found.highest.month,
-            ):
-                yield View(each=(f"date_trunc('month', {date})",))
-            if found.lowest.year != found.highest.year:
-                yield View(each=(f"year({date})",))
+    ends = found.lowest, found.highest
+    if found.different < 2:
+        return
+    for date in column.expressions:
+        if column.expressions[1:] or ends[0][:7] != ends[1][:7]:
+            yield View(each=(f"date_trunc('month', {date})",))
+        if ends[0][:4] != ends[1][:4] and not any("infinity" in end for end in ends):
+            yield View(each=(f"year({date})",))
 
 
 def _has_few_values(profile: Profile, column: ColumnReading, transaction_count: int) -> bool:

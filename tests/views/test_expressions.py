@@ -56,6 +56,8 @@ ANSWERS = {
     "no NOT LIKE 'C%'": [False, True, True],
     "n LIKE '2%' OR NOT starts_with(no, 'C') AND ends_with(no, '9')": [False, True, True],
     "NOT contains(lower(no), 'c') AND regexp_matches(no, '^[0-9]$')": [False, False, True],
+    "lower('ÄÉ' || no) || no": ["äéc7C7", "äé1010", "äé99"],
+    "'É' || no ILIKE 'éc%'": [True, False, False],
     "n IN (1, '3')": [True, False, True],
     "n NOT BETWEEN 2 AND 3": [True, False, False],
     "n <> 'C7'": [True, True, True],
