@@ -7,8 +7,8 @@ from pysan.feedback import warn
 from pysan.sources.baskets import Baskets
 
 
-def warn_of_giveaways(baskets: Baskets, touched: exp.Table) -> None:
-    """`touched` holds the rows of the baskets about to be edited. They are few, so they are looked at first."""
+def warn_of_giveaways(baskets: Baskets, touched: exp.Expr) -> None:
+    """`touched` holds the edited baskets, as they were. They are few, so they are looked at first."""
     engine = baskets.engine
     for rows in (touched, baskets.rows):
         shortest, longest = engine.one_row(statement("editing/basket_lengths", staged=rows))
