@@ -9,7 +9,7 @@ from pysan.api.common import count_source, require_goal
 from pysan.api.documenting import with_settings
 from pysan.api.goals import read_goal
 from pysan.api.keywords import ApplyKeywords, EditKind, File, Names, Patterns, ProtectionLevel, SearchKeywords, Share
-from pysan.api.steps import check_outputs, conclude, deliver, edit_and_judge, make_release, remedy_for
+from pysan.api.steps import check_outputs, conclude, deliver, edit_and_judge_once, make_release, remedy_for
 from pysan.editing.appending import with_utc_tids
 from pysan.editing.pseudonyms import read_key
 from pysan.engines.connect import capabilities, is_database
@@ -142,9 +142,7 @@ class Plan:
         counts = count_source(baskets)
         previous = read_previous(source, counts, policy)
         stats = collect_stats(counts, read_goal(counts, policy), policy)
-        stats.index.drop()
-        counts.drop()
-        return edit_and_judge(with_utc_tids(self._planned.edits, baskets.shape), stats, previous)
+        return edit_and_judge_once(with_utc_tids(self._planned.edits, baskets.shape), stats, previous)
 
     def _policy(self, source: object, given: dict[str, Any]) -> Policy:
         given = {name: value for name, value in given.items() if value is not None}

@@ -9,7 +9,9 @@ import pyarrow as pa
 from pysan.api.common import count_source, not_met
 from pysan.api.goals import read_goal, with_selected
 from pysan.columns.rewriting import rewrite_columns
-from pysan.editing.apply import apply_edits
+from pysan.editing.apply import edited_copy
+from pysan.editing.differences import compare_tables
+from pysan.editing.giveaways import warn_of_giveaways
 from pysan.editing.pseudonyms import with_pseudonyms
 from pysan.errors import PolicyNotMetError
 from pysan.feedback import Journal, notice, stage
@@ -63,10 +65,7 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
     for rounds_left in reversed(range(_SELECTOR_ROUNDS)):
         stats = collect_stats(counts, goal, policy, all_items=scope_for(method, goal, policy) is Scope.WHOLE)
         draft = draft_edits(stats, method, previous)
-        # These make room for the release's own.
-        stats.index.drop()
-        counts.drop()
-        release, verdict = edit_and_judge(draft.edits, stats, previous)
+        release, verdict = edit_and_judge_once(draft.edits, stats, previous)
         missed = verdict.findings["selectors"].exposed
         if not missed or not rounds_left:
             break
@@ -77,16 +76,34 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
 
 def edit_and_judge(edits: pa.Table, stats: SourceStats, previous: PreviousReleases) -> tuple[Baskets, Verdict]:
     """The release, which is an edited copy of the source, and its verdict."""
-    release, differences = apply_edits(stats.counts.baskets.copy(), edits)
-    release = rewrite_columns(stats.counts.baskets, release, stats.policy)
-    if previous.keys is not None:
-        with stage("edit"):
-            release = with_pseudonyms(release, previous.keys)
-    with stage("verify"):
-        counts = count_table(release)
-    verdict = judge(counts, stats.goal, stats.policy, Original(stats, differences, edited_here=True), previous)
+    source = stats.counts.baskets
+    release = rewrite_columns(source, edited_copy(source, edits), stats.policy)
+    with release.engine.scratch() as scratch:
+        with stage("verify"):
+            counts = count_table(release, store_transactions=False)
+            differences = compare_tables(scratch, stats.counts, counts)
+            if differences.resized_transactions:
+                warn_of_giveaways(source, differences.changed.before if differences.changed else source.rows)
+        if previous.keys is not None:
+            counts.drop()
+            with stage("edit"):
+                release = with_pseudonyms(release, previous.keys)
+            with stage("verify"):
+                counts = count_table(release, store_transactions=False)
+        verdict = judge(counts, stats.goal, stats.policy, Original(stats, differences, edited_here=True), previous)
     counts.drop()
     return release, verdict
+
+
+def edit_and_judge_once(edits: pa.Table, stats: SourceStats, previous: PreviousReleases) -> tuple[Baskets, Verdict]:
+    """The same, with the work tables of `stats` freed as early as can be."""
+    stats.counts.drop()
+    # Only an insertion can lift an itemset whose support has to be looked up.
+    if edits["action"].unique().to_pylist() in ([], ["delete"]):
+        stats.index.drop()
+    judged = edit_and_judge(edits, stats, previous)
+    stats.index.drop()
+    return judged
 
 
 def deliver(command: str, release: Baskets, verdict: Verdict, journal: Journal, facts: Mapping[str, Any]) -> Report:

@@ -16,9 +16,10 @@ from pysan.api.keywords import (
     Share,
     VerifyKeywords,
 )
-from pysan.editing.differences import Differences, compare_pairs
+from pysan.editing.differences import Differences, compare_labelled
 from pysan.editing.labels import pairs_beside, respell_items
 from pysan.editing.pseudonyms import load_keys
+from pysan.engines.base import Scratch
 from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.feedback import Journal, keep_journal, warn
@@ -129,17 +130,16 @@ def _against(
     else:
         edited = open_release(stack, release, policy, source.shape, named=in_database, keep_all=True)
     goal = read_goal(counts, policy, database=(source if is_database(original) else edited).engine)
-    differences = _differences(counts, edited, policy)
+    differences = _differences(stack.enter_context(source.engine.scratch()), counts, edited, policy)
     edited = _respelled(edited, counts.vocabulary)
     after = count_table(edited)
     goal = with_selected(with_selected(goal, policy, counts), policy, after, before_edits=False)
     stats = collect_stats(counts, goal, policy)
-    stats.index.drop()
     previous = _previous(release, after, policy, counts.vocabulary)
     return edited, judge(after, goal, policy, Original(stats, differences), previous)
 
 
-def _differences(counts: TableCounts, edited: Baskets, policy: Policy) -> Differences:
+def _differences(scratch: Scratch, counts: TableCounts, edited: Baskets, policy: Policy) -> Differences:
     source = counts.baskets
     published = pairs_beside(source, edited, counts.vocabulary)
     pairs = under_source_tids(published, source, load_keys(source.engine, policy.release_columns))
@@ -150,7 +150,7 @@ def _differences(counts: TableCounts, edited: Baskets, policy: Policy) -> Differ
         )
     elif edited.shape.numbered and not source.shape.numbered:
         warn("The release has no tids, so its baskets are matched to the original's by line number.")
-    return compare_pairs(source.engine, source.labelled(), pairs, source.row_count)
+    return compare_labelled(scratch, counts, pairs)
 
 
 def _respelled(release: Baskets, vocabulary: Vocabulary) -> Baskets:

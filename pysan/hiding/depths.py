@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from pysan.editing.apply import apply_edits, name_edits
+from pysan.editing.apply import edited_copy, name_edits
 from pysan.mining.index import count_table
 from pysan.mining.source_stats import SourceStats
 from pysan.problem.edits import Edits
 from pysan.problem.problem import Problem
 from pysan.verification.disclosure import DisclosureEstimate
-from pysan.verification.recount import recount
+from pysan.verification.recount import recount_table
 
 _LEAST_SPREAD = 3
 
@@ -25,9 +25,9 @@ def safe_ceilings(stats: SourceStats, problem: Problem, edits: Edits, caution: F
     """
     policy, limit = stats.policy, stats.policy.hiding.max_disclosure
     assert limit is not None
-    baskets, _ = apply_edits(stats.counts.baskets.copy(), name_edits(stats.index, problem.txns, edits))
-    release = count_table(baskets)
-    estimate = DisclosureEstimate(release, recount(baskets.engine, baskets.rows, stats.goal), stats.goal, policy, stats)
+    baskets = edited_copy(stats.counts.baskets, name_edits(stats.index, problem.txns, edits))
+    release = count_table(baskets, store_transactions=False)
+    estimate = DisclosureEstimate(release, recount_table(release, stats.goal), stats.goal, policy, stats)
     count, ceilings = len(problem.secrets), None
     if estimate.faults():
         ceilings = [0] * count
@@ -42,7 +42,7 @@ def safe_ceilings(stats: SourceStats, problem: Problem, edits: Edits, caution: F
                 further = int(draw.random() * (spread + 1))
                 # Where no depth gives enough cover, the secret must not occur at all.
                 ceilings[number] = estimate.min_count - depth - further if depth <= estimate.reach else 0
-    estimate.index.drop()
+    estimate.drop()
     release.drop()
     baskets.engine.drop(baskets.rows)
     return ceilings
