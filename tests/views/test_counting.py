@@ -98,3 +98,17 @@ def test_a_wrong_view_is_refused(settings, reason, monkeypatch):
     monkeypatch.setenv("PYSAN_KEY", "a long key for these tests")
     with pytest.raises(pysan.InputError, match=reason):
         pysan.sanitize(as_table(ROWS), hide=["tea, jam"], min_support="25%", **COLUMNS | settings)
+
+
+def test_a_view_of_several_releases_together_draws_a_warning():
+    def month(first, item):
+        rows = [{"tid": first + n, "item": item if n < 15 else "rice", "customer": float(n)} for n in range(40)]
+        return as_table([*rows, {"tid": first + 99, "item": "tea" if item == "jam" else "jam", "customer": None}])
+
+    settings = {"hide": ["tea, jam"], "min_support": "25%", "view": {"tid": "customer"}, "separate_periods": True}
+    report = pysan.verify(month(100, "jam"), previous=month(0, "tea"), **settings)
+    (warning,) = report["warnings"]
+    assert "together, jam, tea can be mined (support 15, threshold 10) in the view tid" in warning
+    assert pysan.verify(month(100, "jam"), previous=month(0, "jam"), strict=True, **settings)
+    unchecked = pysan.verify(month(100, "jam"), previous=month(0, "tea").drop_columns("customer"), **settings)
+    assert any("do not all have the columns" in check["reason"] for check in unchecked["checks"])

@@ -32,6 +32,8 @@ def check(evidence: Evidence) -> Finding:
     reason = f"No secret can be mined in any derived view, of {len(counted):,}."
     if showing := sum(bool(each.exposed) for each in counted):
         reason = f"Secrets can be mined in {showing:,} of {len(counted):,} derived views."
+    if evidence.previous.releases:
+        reason += " They were not counted in unions with earlier releases."
     if hides:
         faults = [fault for each in counted for fault in view_faults(each, policy.hiding.allow_exposed)]
         return Finding.of(faults, reason, exposed, derived_views=figures)
