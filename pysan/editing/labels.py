@@ -63,6 +63,16 @@ def pairs_beside(source: Baskets, other: Baskets, vocabulary: Vocabulary, kept: 
     return respell_items(engine, rows, vocabulary, kept)
 
 
+def comparable_pairs(source: Baskets, other: Baskets, vocabulary: Vocabulary) -> tuple[exp.Expr, exp.Expr]:
+    """The (tid, item) pairs of both, to be laid together. Integers stay integers where they can, which is quicker."""
+    tids, item = [each.kind for each in (*source.shape.tid, *other.shape.tid)], source.shape.item
+    same_items = item.kind is other.shape.item.kind is Kind.INTEGER or item.type == other.shape.item.type
+    if source.engine is not other.engine or tids != [Kind.INTEGER] * 2 or not same_items:
+        return source.labelled(), pairs_beside(source, other, vocabulary)
+    ours, theirs = (select_from(side.rows, exp.column("tid"), exp.column("item")) for side in (source, other))
+    return ours, theirs
+
+
 def with_source_tids(rows: exp.Expr, public_tids: exp.Expr, kept: Collection[str] = ()) -> exp.Expr:
     further: list[exp.Expr] = [exp.column(name, "r") for name in kept]
     return statement("releases/source_tids", released=rows, public_tids=public_tids, kept=further)

@@ -3,12 +3,13 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
+from pysan.engines.base import Engine
 from pysan.engines.connect import is_database
 from pysan.errors import InputError
 from pysan.policy.policy import Policy
 from pysan.policy.settings import Reading, ReleaseColumns, Targets
 from pysan.sources.baskets import Baskets, Shape
-from pysan.sources.read import open_baskets
+from pysan.sources.read import open_baskets, read_baskets
 
 _HOW_CELLS_ARE_READ = ("encoding", "allow_formulas", "blank_tids", "spellings", "quantities")
 
@@ -23,20 +24,34 @@ def release_policy(
 
 
 def open_release(
-    stack: ExitStack, release: object, policy: Policy, like: Shape, *, named: bool = False, keep_all: bool = False
+    stack: ExitStack,
+    release: object,
+    policy: Policy,
+    like: Shape,
+    *,
+    named: bool = False,
+    keep_all: bool = False,
+    engine: Engine | None = None,
 ) -> Baskets:
-    """`named` says that --table or --query names this release. The reading flags are tried if it needs any."""
-    unaided = release_policy(
-        policy, *((policy.reading.table, policy.reading.query) if named else ()), keep_all=keep_all
-    )
+    """`named` says that --table or --query names this release. The reading flags are tried if it needs any.
+
+    With `engine`, which must read files, a file or frame is staged there and not in an engine of its own.
+    """
+
+    def read(told: Policy) -> Baskets:
+        if engine is None or is_database(release):
+            return require_all_rows(stack.enter_context(open_baskets(release, told, like)))
+        return read_baskets(engine, release, told, like)
+
+    given = policy.reading
+    unaided = release_policy(policy, *((given.table, given.query) if named else ()), keep_all=keep_all)
     try:
-        baskets = stack.enter_context(open_baskets(release, unaided, like))
+        return read(unaided)
     except InputError:
-        told = replace(policy.reading, table=unaided.reading.table, query=unaided.reading.query)
-        if told == unaided.reading or (is_database(release) and not named):
+        reading = replace(given, table=unaided.reading.table, query=unaided.reading.query)
+        if reading == unaided.reading or (is_database(release) and not named):
             raise
-        baskets = stack.enter_context(open_baskets(release, replace(unaided, reading=told), like))
-    return require_all_rows(baskets)
+    return read(replace(unaided, reading=reading))
 
 
 def require_all_rows(release: Baskets) -> Baskets:

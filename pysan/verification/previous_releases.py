@@ -220,7 +220,8 @@ def _read_release(
             named = release_policy(policy, table, keep_all=keep_all)
             earlier = require_all_rows(read_baskets(baskets.engine, source, named, baskets.shape))
         else:
-            earlier = open_release(stack, given, policy, baskets.shape, keep_all=keep_all)
+            own = None if is_database(source) else baskets.engine
+            earlier = open_release(stack, given, policy, baskets.shape, keep_all=keep_all, engine=own)
         if earlier.shape.numbered:
             raise InputError(
                 "A release in --previous has no tids to match: like a .dat file, it has only a line for each basket. "

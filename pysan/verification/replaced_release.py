@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from pysan.editing.labels import pairs_beside
+from pysan.editing.labels import comparable_pairs
+from pysan.engines.connect import file_engine
 from pysan.errors import InputError, PysanError
 from pysan.feedback import keep_journal, log, notice, warn
 from pysan.policy.patterns import Pattern
@@ -44,7 +45,9 @@ def _warn_of_union(evidence: Evidence, name: str, *, is_table: bool) -> None:
 
 
 def _open_file(stack: ExitStack, evidence: Evidence, name: str) -> Baskets:
-    old = open_release(stack, name, evidence.policy, evidence.release.shape)
+    engine = stack.enter_context(file_engine(evidence.release.engine, evidence.policy.limits))
+    old = open_release(stack, name, evidence.policy, evidence.release.shape, engine=engine)
+    stack.enter_context(engine.scratch()).adopt(old.rows)
     if old.shape.numbered:
         raise InputError("It has no tids to match.")
     return old
@@ -68,13 +71,13 @@ def _open_table(stack: ExitStack, release: Baskets, name: str) -> Baskets | None
 def _shown_in_union(evidence: Evidence, old: Baskets) -> list[Pattern]:
     """Those that the new release hides by itself."""
     release, (goal, policy) = evidence.release, union_terms(evidence.goal, evidence.policy)
-    pairs = pairs_beside(release, old, evidence.counts.vocabulary)
+    new, pairs = comparable_pairs(release, old, evidence.counts.vocabulary)
     if policy.hiding.from_now_on:
         known = shown_by("", recount(release.engine, pairs, goal), goal, policy)
         goal = replace(goal, secrets=tuple(secret for secret in goal.secrets if secret not in known))
     alone, together = (
         secret_statuses(counted.supports, counted.transaction_count, goal, policy, None)
-        for counted in (evidence.counted, count_union(release, release.labelled(), pairs, goal))
+        for counted in (evidence.counted, count_union(release, new, pairs, goal))
     )
     return [now.pattern for was, now in zip(alone, together, strict=True) if now.exposed and not was.exposed]
 
