@@ -39,10 +39,11 @@ class PreviousRelease:
     name: str
     published: exp.Expr  # under the tids that the recipient sees, spelled as a new release's labels are
     rows: exp.Expr  # under the source's tids, and followed by the columns `kept`
-    kept: tuple[str, ...] = ()  # staged names of the source's columns that it has too; read only for --edit move
+    kept: tuple[str, ...] = ()  # staged names of the source's columns that it has too; read only for moves and views
     transaction_count: int = 0  # of a single release
     matched: int = 0  # those of them that the source has
     excused: frozenset[Pattern] = frozenset()  # secrets that its union with a new release may show
+    published_rows: exp.Expr | None = None  # of a single release: `published`, followed by the columns `kept`
 
     @property
     def pairs(self) -> exp.Expr:
@@ -213,8 +214,8 @@ def _read_release(
     given: object, source: object, baskets: Baskets, policy: Policy, vocabulary: Vocabulary
 ) -> tuple[exp.Expr, tuple[str, ...]]:
     """Its rows, and the names of the kept columns that follow the tid and the item."""
-    # A moved row is traced to its origin by its own columns.
-    keep_all = policy.editing.edit == "move" and bool(baskets.shape.kept)
+    # A moved row is traced to its origin by its own columns, and views are taken of the union too.
+    keep_all = (policy.editing.edit == "move" or bool(policy.viewing.view)) and bool(baskets.shape.kept)
     with ExitStack() as stack:
         if is_database(source) and (table := table_named(given)):
             named = release_policy(policy, table, keep_all=keep_all)
@@ -239,9 +240,17 @@ def _matched(
     published = select_from(rows, exp.column("tid"), exp.column("item")) if kept else rows
     if keys is not None and shares_tids(counts, published):
         raise _other_tids(name, hashed_now=True)
-    rows = under_source_tids(rows, counts.baskets, keys, kept)
+    published_rows, rows = rows, under_source_tids(rows, counts.baskets, keys, kept)
     (transaction_count,) = engine.one_row(statement("verification/count_transactions", staged=published))
-    return PreviousRelease(name, published, rows, kept, transaction_count, engine.count(shared_tids(counts, rows)))
+    return PreviousRelease(
+        name,
+        published,
+        rows,
+        kept,
+        transaction_count,
+        engine.count(shared_tids(counts, rows)),
+        published_rows=published_rows,
+    )
 
 
 def table_named(given: object) -> str | None:

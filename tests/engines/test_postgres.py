@@ -29,11 +29,11 @@ def midway(monkeypatch):
     """Arrange for something to happen once the source is staged and mined, before it is edited."""
 
     def arrange(action):
-        def edit(*arguments, original=steps.apply_edits):
+        def edit(*arguments, original=steps.edited_copy):
             action()
             return original(*arguments)
 
-        monkeypatch.setattr(steps, "apply_edits", edit)
+        monkeypatch.setattr(steps, "edited_copy", edit)
 
     return arrange
 
