@@ -57,6 +57,8 @@ class Vocabulary:
         named: dict[str, list[str]] = {}
         for label in sorted(set(labels)):
             named.setdefault(_fold(label), []).append(label)
+        if not named:
+            return []
         return sorted(
             (label, other) for other in self.labels for label in named.get(_fold(other), ()) if label != other
         )

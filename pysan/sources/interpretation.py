@@ -1,13 +1,14 @@
 """How a source was understood, on what evidence, and how else it might be meant."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Generic, TypeVar
 
 from pysan.policy.settings import Reading
 
 T = TypeVar("T")
+U = TypeVar("U")
 ROW_NUMBERS = "none"  # as --tid: no column names the transaction, so each row is one
 
 
@@ -44,24 +45,34 @@ class Inference(Generic[T]):
     sureness: Sureness
     doubts: tuple[Doubt, ...] = ()
 
+    def about(self, value: U) -> "Inference[U]":
+        """The same grounds, for what follows from this value."""
+        return Inference(value, self.evidence, self.sureness, self.doubts)
+
+    def after(self, earlier: "Inference[Any]") -> "Inference[T]":
+        """This value, on the grounds of both."""
+        evidence = "; ".join(filter(None, (earlier.evidence, self.evidence)))
+        return Inference(self.value, evidence, min(self.sureness, earlier.sureness), earlier.doubts + self.doubts)
+
 
 @dataclass(frozen=True, eq=False)
 class Interpretation:
     """What is known of how staged rows were read."""
 
-    reading: Reading = Reading()  # noqa: RUF009 (it is frozen)
+    reading: Reading = field(default_factory=Reading)
     how: str = ""
-    evidence: tuple[str, ...] = ()
+    evidence: str = ""
     sureness: Sureness = Sureness.SURE  # of the least sure rule
     doubts: tuple[Doubt, ...] = ()
     tid_sureness: Sureness | None = None  # None where the user named the tid, or rows are numbered
+    tid_is_index: bool = False  # the row labels of pandas or R
     item_found: bool = False  # the item's column was not named by the user
     other_columns: tuple[str, ...] = ()  # of a table with a row per item
     rows_without_tid: int = 0
     rounded_tid: str | None = None  # an example, if a spreadsheet has rounded the tids
 
     def __str__(self) -> str:
-        why = f" {'A guess' if self.sureness is Sureness.GUESS else 'Why'}: {'; '.join(self.evidence)}."
+        why = f" {'A guess' if self.sureness is Sureness.GUESS else 'Why'}: {self.evidence}."
         return f"{self.how}.{why if self.evidence else ''}"
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pyarrow as pa
 from sqlglot import exp
@@ -13,6 +14,7 @@ from sqlglot import exp
 from pysan.engines.duckdb import DuckDBEngine
 from pysan.policy.settings import Reading
 from pysan.sources.baskets import Shape
+from pysan.sources.interpretation import Inference
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Source:
     headings: Callable[[], Sequence[str]] | None = None  # column names as written, where DuckDB may have changed them
     lacking: Mapping[str, Path] = field(default_factory=dict)  # columns that some file does not have
     fallback_reader: Callable[[], "Source"] | None = None  # the same rows by a reader that takes what DuckDB's refuses
+    inferences: tuple[Inference[Any], ...] = ()  # by which its header, or its lines' layout, was found
+    in_database: bool = False  # where the order of rows means nothing, unless the user says so
 
 
 @dataclass
@@ -38,6 +42,7 @@ class ReadContext:
     reading: Reading
     like: Shape | None
     cleanup: ExitStack
+    spooled: dict[Path, Path] = field(default_factory=dict)  # copies of pipes, kept for a second reading
     _made: int = 0
 
     @cached_property

@@ -1,6 +1,6 @@
 """Staging rows that were read from text, where no value may be changed by a guess at its type."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from sqlglot import exp
@@ -8,13 +8,11 @@ from sqlglot import exp
 from pysan.engines.base import Column, Engine
 from pysan.engines.duckdb import RefusedError
 from pysan.engines.statements import as_text, column, select_from, statement
-from pysan.feedback import warn
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Baskets, Shape, stage_rows
 from pysan.sources.formats.formulas import is_formula, unguarded
 
 _Conversion = Callable[[str, exp.Expr], exp.Expr]  # from a column of text, and its attempted cast, to the integer
-_NO_TRANSACTION = ("null", "\\n", "na", "n/a", "#n/a", "nan", "none", "total", "totals", "grand total", "sum")
 
 
 def without_apostrophes(engine: Engine, relation: exp.Expr, shape: Shape) -> exp.Expr | None:
@@ -38,16 +36,20 @@ def stage_text(engine: Engine, relation: exp.Expr, shape: Shape, *, numerals: bo
     """
     try:
         guessed = _integer_columns(engine, select_from(relation).limit(2048), shape)
-        baskets = _stage(engine, relation, shape, guessed, _cast if numerals else _same_or_error)
+        return _stage(engine, relation, shape, guessed, _cast if numerals else _same_or_error)
     except RefusedError:
-        baskets = _stage(engine, relation, shape, _integer_columns(engine, relation, shape), _same_or_null)
-    if baskets.shape.tid[0].kind is Kind.TEXT and not shape.tid_parts:
-        doubtful = exp.column("tid").isin(
-            *(form(word) for word in _NO_TRANSACTION for form in (str, str.upper, str.title)), "NaN"
-        )
-        for tid in engine.fetch(select_from(baskets.rows, exp.column("tid")).where(doubtful).limit(1))[0].to_pylist():
-            warn(f"The rows whose tid is {tid!r} are read as one transaction. If they are none, empty those cells.")
-    return baskets
+        return _stage(engine, relation, shape, _integer_columns(engine, relation, shape), _same_or_null)
+
+
+def with_integers(engine: Engine, relation: exp.Expr) -> exp.Expr:
+    """A table of text, with BIGINT for each column whose every value would be written back the same."""
+    columns = engine.describe(relation)
+    integers = _whole_numbers(engine, relation, columns, exp.true())
+    values = (
+        exp.cast(column(c.name), "bigint").as_(c.name, quoted=True) if c in integers else column(c.name)
+        for c in columns
+    )
+    return select_from(relation, *values)
 
 
 def _round_trips(name: str, number: exp.Expr) -> exp.Expr:
@@ -60,10 +62,14 @@ def _as_integer(name: str) -> exp.Expr:
 
 
 def _integer_columns(engine: Engine, relation: exp.Expr, shape: Shape) -> set[Column]:
-    texts = [each for each in shape.copied.values() if each.type == "VARCHAR"]
+    complete = exp.and_(*(as_text(column(each.name)).neq("") for each in (*shape.tid, shape.item)))
+    return _whole_numbers(engine, relation, shape.copied.values(), complete)
+
+
+def _whole_numbers(engine: Engine, relation: exp.Expr, columns: Iterable[Column], complete: exp.Expr) -> set[Column]:
+    texts = [each for each in columns if each.type == "VARCHAR"]
     if not texts:
         return set()
-    complete = exp.and_(*(as_text(column(each.name)).neq("") for each in (*shape.tid, shape.item)))
     checks: list[exp.Expr] = [exp.LogicalAnd(this=_round_trips(each.name, _as_integer(each.name))) for each in texts]
     found = engine.one_row(statement("duckdb/check_columns", relation=relation, checks=checks, complete=complete))
     return {each for each, is_integer in zip(texts, found, strict=True) if is_integer}

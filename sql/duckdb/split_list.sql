@@ -4,11 +4,11 @@ LIST_TRANSFORM(
     WHEN $cell = '' THEN NULL
     WHEN NOT REGEXP_MATCHES($cell, $brackets)
       THEN ERROR('pysan: Baskets are lists in brackets here, but one is ' || LEFT($cell, 60) || '. Correct it, or give --skip-lines if it is a title.')
-    ELSE REGEXP_EXTRACT_ALL(REGEXP_REPLACE($cell, $brackets, '\1\2\3'), $entry, 1)
+    ELSE REGEXP_EXTRACT_ALL(REGEXP_REPLACE(REGEXP_REPLACE($cell, $brackets, '\1\2\3'), $scalar, '\1', 'g'), $entry, 1)
   END,
   LAMBDA entry: CASE
     WHEN entry IN ('NULL', 'null', 'None') THEN NULL
-    WHEN entry <> '...' AND LEFT(entry, 1) NOT IN ('"', '''', '[') THEN entry
+    WHEN entry <> '...' AND LEFT(entry, 1) NOT IN ('"', '''', '[') AND NOT REGEXP_FULL_MATCH(entry, '\w*[{(][^})]*') THEN entry
     WHEN REGEXP_FULL_MATCH(entry, '"(?:[^"\\]|\\["\\])*"|''(?:[^''\\]|\\[''\\])*''')
       THEN REGEXP_REPLACE(SUBSTRING(entry, 2, LENGTH(entry) - 2), '\\(.)', '\1', 'g')
     WHEN LEFT(entry, 1) = '"' AND JSON_VALID(entry) THEN JSON_EXTRACT_STRING(entry, '$')

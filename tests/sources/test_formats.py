@@ -121,7 +121,7 @@ def test_an_output_may_not_join_its_source(tmp_path):
         ("x.xlsx", "tid,item", "x.xlsx", "as a workbook"),
         ("t/_delta_log/0.json", "", "t", "Delta"),
         ("x.jsonl", '{"tid": 1, "item": "a"}\n{"tid": 1,\n', "x.jsonl", "line 2 is not JSON"),
-        ("x.jsonl", '{"tid": 1, "items": [{"sku": 1}]}', "x.jsonl", "nested values"),
+        ("x.jsonl", '{"tid": 1, "items": [{"a": 1, "b": 2}]}', "x.jsonl", "--item one of: a, b"),
         ("x.arff", "@attribute a {t}\n@data\nt,t\n", "x.arff", "line 3: the row has 2 values"),
         ("x.arff", "@attribute a {t}\n@data\nu\n", "x.arff", "line 3: 'u' is not a value of a"),
     ],

@@ -17,13 +17,16 @@ class Columns:
     all: Sequence[Column]
     headings: dict[Column, str]
 
-    def named(self, name: str) -> Column:
+    def find(self, name: str) -> Column | None:
         found = [column for column in self.all if column.name == name] or [
             column for column in self.all if column.name.strip().casefold() == name.casefold()
         ]
-        if len(found) != 1:
+        return found[0] if len(found) == 1 else None
+
+    def named(self, name: str) -> Column:
+        if (found := self.find(name)) is None:
             raise InputError(f"There is no column {name!r}.{did_you_mean(name, (c.name for c in self.all))} {self}")
-        return found[0]
+        return found
 
     def usual(self, has_name: Callable[[str], bool]) -> list[Column]:
         return [column for column in self.all if has_name(self.headings[column])]
@@ -47,7 +50,8 @@ def reading_like(columns: Columns, reading: Reading, like: Shape | None) -> Read
     if like is None or not all(column.name.casefold() in names for column in like.tid):
         return reading
     reading = replace(reading, tid=tuple(column.name for column in like.tid))
-    return replace(reading, item=like.item.name, layout=None) if like.item.name.casefold() in names else reading
+    layout = "long" if like.layout == "long" else None
+    return replace(reading, item=like.item.name, layout=layout) if like.item.name.casefold() in names else reading
 
 
 def long_columns(columns: Columns, reading: Reading) -> tuple[list[Column], Column]:

@@ -1,89 +1,159 @@
-"""Tables with a column per item."""
+"""Tables with a column per item: flags, quantities or a pivot table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 
 from sqlglot import exp
 
 from pysan.engines.base import Column
-from pysan.engines.statements import as_text, column, statement
-from pysan.policy.settings import Reading
+from pysan.engines.statements import as_text, column, select_from, statement
+from pysan.errors import InputError
 from pysan.policy.vocabulary import Kind
 from pysan.sources import clues
-from pysan.sources.detect.columns import Columns
+from pysan.sources.detect.columns import listing
+from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.interpretation import Doubt, Inference, Sureness
 
-Sample = Mapping[Column, Sequence[str]]  # the first values of each column, as text
 
-
-def find_flags(
-    columns: Columns, sample: Sample, reading: Reading, free: Sequence[Column], dialect: str
-) -> tuple[list[Column], list[Column]] | None:
-    """The tid columns and the item columns, if the table is one-hot. `free` are those that may be items."""
-    strict = {each for each in free if all(map(clues.is_flag, set(sample[each])))}
-    marks = [each for each in free if _holds_marks(each, sample[each], dialect)]
-    tid = [columns.named(name) for name in reading.tid] or _find_index(columns, sample, free, marks, strict)
-    marks = [each for each in marks if each not in tid and not clues.names_index(columns.headings[each])]
-    if reading.layout or not marks:
-        return (tid, marks) if marks else None
-
-    cells = [value for each in marks for value in sample[each]]
-    if not cells or any(each not in strict for each in columns.usual(clues.names_item)):
+def column_per_item(table: Table) -> Inference[BasketPerRow] | None:
+    told, sample = table.reading.layout, table.sample
+    # Only a column of numbers or flags can be an item that happens to have a usual name.
+    typed_text = not table.source.from_text and any(each.kind is Kind.TEXT for each in table.usual)
+    if told == "basket" or (typed_text and not told):
         return None
-    if len(marks) < 2 and not (marks[0] in strict and len(columns.all) == len(tid) + 1):
+    flags = {each for each in table.free if all(map(clues.is_flag, set(sample[each])))}
+    marks = [each for each in table.free if _holds_marks(table, each)]
+    tid = table.tid or _find_index(table, marks, flags)
+    marks = [each for each in marks if each not in tid and not clues.names_index(table.heading(each))]
+    others = len(table.free) - len(marks) - len(set(tid) & set(table.free))
+    totals = _find_totals(table, marks, flags, tid)
+    marks = [each for each in marks if each not in totals and table.heading(each) != "(blank)"]
+    measures = [each for each in marks if each not in flags and clues.names_measure(table.heading(each))]
+    if flags.issuperset(plain := [each for each in marks if each not in measures]) and len(plain) > 2 * len(measures):
+        marks = plain
+    if told and not marks:
+        raise InputError(f"No column holds 0 and 1, true and false, or quantities. Check --layout. {table.columns}")
+
+    found = Inference(None, "", Sureness.SURE) if told else _evidence(table, tid, marks, flags, others)
+    if found is None:
+        return None
+    words = f"a column for each of {len(marks):,} items" + (f" (not {listing(totals)}, a total)" if totals else "")
+    items = _present_items(marks, [table.heading(each) for each in marks])
+    return found.about(BasketPerRow(marks, items, words, layout="onehot", tid=tid, has_totals=bool(totals)))
+
+
+def _evidence(
+    table: Table, tid: list[Column], marks: list[Column], flags: set[Column], others: int
+) -> Inference[None] | None:
+    """None if the columns of marks could as well belong to a table of another kind."""
+    width, rows, only_flags = len(table.columns.all), table.rows(marks), flags.issuperset(marks)
+    cells = [value for row in rows for value in row]
+    if not cells or not flags.issuperset(table.columns.usual(clues.names_item)) or len(marks) <= 2 * others:
+        return None
+    if len(marks) < 2 and not (only_flags and width == len(tid) + 1):
         return None
     # Two columns are a tid and an item, though the ids start at 0 or the items are called x and y.
-    if len(columns.all) == 2 and not {"", "0", "1", "true", "false"}.issuperset(map(str.lower, cells)):
+    if width == 2 and not {"", "0", "1", "true", "false"}.issuperset(map(str.lower, cells)):
         return None
     # A long table with a few flags beside its tid and item also has one row for each pair of those.
-    if len(tid) > 1 and not reading.tid and len(marks) <= 3 * len(tid):
+    if len(tid) > 1 and not table.tid and len(marks) <= 3 * len(tid):
         return None
-    # The rows of a long table repeat their tid, and its numbers are seldom zero.
-    keys = [key for key in zip(*(sample[each] for each in tid), strict=True) if any(key)]
-    sparse = strict.issuperset(marks) or sum(map(clues.is_absent, cells)) >= 0.15 * len(cells)
-    others = len(free) - len(marks) - len(set(tid) & set(free))
-    padded_baskets = clues.previous([columns.headings[each] for each in marks]) and not strict.issuperset(marks)
-    if padded_baskets and not any(value and clues.is_absent(value) for value in cells):
+    if tid and not table.are_distinct(*tid):
+        # So do the rows of a long table, unless its items were made into flags a line at a time.
+        one_each = len(marks) > 1 and all(sum(not clues.is_absent(value) for value in row) < 2 for row in rows)
+        if not one_each and not (only_flags and not others and len(marks) > 2):
+            return None
+    if only_flags:
+        return Inference(None, "its cells are flags", Sureness.LIKELY)
+    if sum(map(clues.is_absent, cells)) < 0.15 * len(cells):
         return None
-    return (tid, marks) if sparse and len(set(keys)) == len(keys) and len(marks) > 2 * others else None
+    found = Inference(None, "its cells are quantities, and many are empty or 0", Sureness.LIKELY)
+    if not clues.count_numbered([table.heading(each) for each in marks]):
+        return found
+    # Under numbered headings, numbers may be the items of baskets. Those have no gaps, and name no item twice.
+    gaps = sum(map(has_gap, rows))
+    if not gaps or not any(_repeats_value(row) for row in rows):
+        return None
+    doubt = Doubt("the numbers in the cells are items", {"layout": "basket"}, {"layout": "onehot"})
+    return found if gaps > 0.3 * len(rows) else Inference(None, found.evidence, Sureness.GUESS, (doubt,))
 
 
-def _holds_marks(each: Column, values: Sequence[str], dialect: str) -> bool:
+def has_gap(row: Sequence[str]) -> bool:
+    return any(clues.is_absent(a) and not clues.is_absent(b) for a, b in pairwise(row))
+
+
+def _repeats_value(row: Sequence[str]) -> bool:
+    last = max((place for place, value in enumerate(row) if not clues.is_absent(value)), default=0)
+    values = list(filter(None, row[: last + 1]))
+    return len(set(values)) < len(values)
+
+
+def _holds_marks(table: Table, each: Column) -> bool:
     if each.kind is not Kind.TEXT:
         return each.kind in (Kind.INTEGER, Kind.NUMBER) or _is_boolean(each)
     # A few other values do not make it another kind of column: they are refused when they are read.
-    odd = {value for value in set(values) if not (clues.is_flag(value) or clues.is_number(value))}
-    return dialect == "duckdb" and sum(value in odd for value in values) * 2 < max(1, len(values))
+    values = table.sample[each]
+    odd = {value for value in set(values) if not clues.is_mark(value)}
+    return table.engine.can.parse_cells and sum(value in odd for value in values) * 2 < max(1, len(values))
 
 
 def _is_boolean(each: Column) -> bool:
     return each.type.lower().startswith("bool")
 
 
-def _find_index(
-    columns: Columns, sample: Sample, free: Sequence[Column], marks: Sequence[Column], strict: set[Column]
-) -> list[Column]:
-    def distinct(*keys: Column) -> bool:
-        rows = [row for row in zip(*(sample[key] for key in keys), strict=True) if any(row)]
-        return len(set(rows)) == len(rows)
-
+def _find_index(table: Table, marks: Sequence[Column], flags: set[Column]) -> list[Column]:
+    free = table.free
     # An item may be called "basket" or "ticket" too.
     for has_name in (clues.names_tid, clues.names_row):
-        for each in columns.usual(has_name):
-            if each in free and (each not in strict or (each == free[0] and distinct(each))):
+        for each in table.columns.usual(has_name):
+            if each in free and (each not in flags or (each == free[0] and table.are_distinct(each))):
                 return [each]
-    if not free or free[0] in strict:
+    if not free or free[0] in flags:
         return []
-    first = free[0]
+    first, values = free[0], table.sample[free[0]]
     if first in marks:
-        counts = len(sample[first]) > 8 or strict.issuperset(free[1:]) or sample[first][:4] == ["1", "2", "3", "4"]
-        if counts and distinct(first) and not any(clues.is_absent(value) for value in sample[first][1:]):
+        counts = len(values) > 8 or flags.issuperset(free[1:]) or values[:4] == ["1", "2", "3", "4"]
+        if counts and table.are_distinct(first) and not any(map(clues.is_absent, values[1:])):
+            return [first]
+        # An id that repeats beside flags stands out from them, and from a quantity by its size.
+        if free[3:] and flags.issuperset(free[1:]) and len(set(values)) > 8 and not any(map(clues.is_absent, values)):
             return [first]
     # Several columns together may name a basket, as a customer and a date do.
     texts = [place for place, each in enumerate(free) if each not in marks]
-    leading = list(free[: texts[-1] + 1]) if texts and strict.isdisjoint(free[: texts[-1]]) else []
-    return next((leading[:count] for count in range(1, len(leading) + 1) if distinct(*leading[:count])), leading)
+    leading = list(free[: texts[-1] + 1]) if texts and flags.isdisjoint(free[: texts[-1]]) else []
+    return next((leading[:n] for n in range(1, len(leading) + 1) if table.are_distinct(*leading[:n])), leading)
 
 
-def present_items(marks: Sequence[Column], names: Sequence[str]) -> exp.Expr:
+def _find_totals(table: Table, marks: list[Column], flags: set[Column], tid: list[Column]) -> list[Column]:
+    """Columns that sum up their rows. Goods may be called All or Total, so a name alone is not enough."""
+    amounts = [list(map(_amount, row)) for row in table.rows(marks)]
+    amounts = [row for row in amounts if any(row)]
+
+    def is_total(place: int, each: Column) -> bool:
+        if not all(row[place] for row in amounts):
+            return False
+        if clues.names_total(table.heading(each)):
+            return each not in flags or _has_row_named(table, tid, table.heading(each))
+        if each in flags or place not in (0, len(marks) - 1) or len(marks) < 4 or len(amounts) < 5:
+            return False
+        is_sum = all(abs(2 * row[place] - sum(row)) < 1e-6 for row in amounts)
+        return is_sum or all(row[place] == sum(map(bool, row)) - 1 for row in amounts)
+
+    return [each for place, each in enumerate(marks) if amounts and is_total(place, each)]
+
+
+def _amount(value: str) -> float:
+    return float(value.replace(",", ".")) if clues.is_number(value) else float(not clues.is_absent(value))
+
+
+def _has_row_named(table: Table, tid: list[Column], label: str) -> bool:
+    if not tid or tid[0].kind is not Kind.TEXT:
+        return False
+    is_named = as_text(column(tid[0].name)).eq(label)
+    return bool(table.engine.count(select_from(table.source.relation, column(tid[0].name)).where(is_named)))
+
+
+def _present_items(marks: Sequence[Column], names: Sequence[str]) -> exp.Expr:
     """A list of the names whose column is true or above 0, and NULLs."""
     if all(each.kind is not Kind.TEXT for each in marks):
         cases = (

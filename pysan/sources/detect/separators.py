@@ -7,19 +7,12 @@ from contextlib import suppress
 
 from pysan.errors import InputError
 from pysan.sources.clues import is_number
-from pysan.sources.formats.cells import WHOLE_LINE, WORDS, Row, split_rows
+from pysan.sources.formats.cells import WORDS, Row, split_rows
 
 # On a tie the rarer character wins: commas also stand in names and decimals.
-NAMES = {
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    ",": "commas",
-    " ": "spaces",
-    WORDS: "spaces",
-    WHOLE_LINE: "lists",
-}
 _CANDIDATES = "\t;|,"
+# R's write.table and arules. With any other separator, text would follow a closing quote.
+_QUOTED_WORDS = re.compile(r'"[^"\t]*" [^\s,;|][^\t]*')
 
 
 def declared_separator(head: Sequence[str]) -> str | None:
@@ -28,23 +21,38 @@ def declared_separator(head: Sequence[str]) -> str | None:
     return match[1] if match else None
 
 
-def sample_rows(head: Sequence[str], separator: str, name: object, skip: int) -> list[Row]:
+def sample_rows(
+    head: Sequence[str], separator: str, name: object, skip: int, *, backslashes: bool = False
+) -> list[Row]:
     """The rows up to the first bad quote, which may be only where the sample was cut."""
     rows: list[Row] = []
     with suppress(InputError):
-        rows.extend(split_rows(head, separator, name, skip))
+        rows.extend(split_rows(head, separator, name, skip, backslashes=backslashes))
     return rows
+
+
+def has_backslashes(head: Sequence[str], separator: str, skip: int) -> bool:
+    """Whether more rows can be read if a backslash escapes a quote."""
+    if not any('\\"' in line for line in head):
+        return False
+    doubled, escaped = (sample_rows(head, separator, "", skip, backslashes=way) for way in (False, True))
+    return len(escaped) > len(doubled)
 
 
 def find_separator(
     head: Sequence[str], name: object, skip: int, file_format: str, is_header: Callable[[list[str]], bool]
 ) -> str:
     text = "".join(head[skip:])
-    samples = {
-        separator: [cells for _, cells in sample_rows(head, separator, name, skip) if any(cells)]
-        for separator in (*_CANDIDATES, " ")
-        if separator in text
-    }
+    if file_format != "FIMI" and sum(bool(_QUOTED_WORDS.fullmatch(line)) for line in head[skip:]) * 2 > len(
+        head[skip:]
+    ):
+        return " "
+
+    def filled_rows(separator: str) -> list[list[str]]:
+        rows = sample_rows(head, separator, name, skip, backslashes=has_backslashes(head, separator, skip))
+        return [cells for _, cells in rows if any(cells)]
+
+    samples = {separator: filled_rows(separator) for separator in (*_CANDIDATES, " ") if separator in text}
     for separator, rows in samples.items():
         # Among spaces, a title such as "Product list by order" has a header's words, so there the table must follow.
         if any(map(is_header, rows[:50])) and (separator != " " or len(set(map(len, rows))) == 1):

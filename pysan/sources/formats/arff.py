@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
 from pysan.errors import InputError
 from pysan.sources import clues
+from pysan.sources.formats.parts import Part, join_parts
+from pysan.sources.formats.paths import Files
+from pysan.sources.formats.plain import as_plain
 from pysan.sources.formats.rows import batches
-from pysan.sources.source import unique_names
+from pysan.sources.source import ReadContext, Source, unique_names
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _TOKEN = re.compile(rf"""{_QUOTED}|%.*|[{{}}]|[^\s,{{}}%'"][^\s,{{}}%]*|['"]""")
@@ -31,6 +34,15 @@ class Attribute:
     def unlisted(self) -> str | None:
         """Its value in a sparse row that does not list it. With only one value, that would be every row's."""
         return self.values[0] if len(self.values) > 1 else "0" if self.kind in _NUMERIC else None
+
+
+def read_arff(files: Files, context: ReadContext) -> Source:
+    parts, named = [], [*context.reading.tid, *filter(None, [context.reading.item])]
+    for file in files.paths:
+        plain = as_plain(file, context)
+        table = parse_arff(plain.lines(), file, named)
+        parts.append(Part(file, context.view(table), table.column_names, files.partitions(file)))
+    return replace(join_parts(parts), how=f"ARFF ({plain.encoding})", from_text=True, numbered=True)
 
 
 def parse_arff(lines: Iterable[str], name: object, apart: Iterable[str] = ()) -> pa.Table:

@@ -1,18 +1,32 @@
 """JSON Lines. Numbers are read as the text that was written, since a JSON reader would merge 1.10 and 1.1."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import pyarrow as pa
 
 from pysan.errors import InputError
+from pysan.sources import clues
+from pysan.sources.formats.parts import Part, join_parts
+from pysan.sources.formats.paths import Files
+from pysan.sources.formats.plain import as_plain
 from pysan.sources.formats.rows import batches
-from pysan.sources.source import unique_names
+from pysan.sources.source import ReadContext, Source, unique_names
 
-_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None)
+DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None)
 _LIST = pa.list_(pa.string())
+
+
+def read_json(files: Files, context: ReadContext) -> Source:
+    parts = []
+    for file in files.paths:
+        plain = as_plain(file, context)
+        table, headings = parse_json(plain.lines(), file, whole=files.format == "JSON")
+        parts.append(Part(file, context.view(table), headings, files.partitions(file)))
+    return replace(join_parts(parts), how=f"{files.format} ({plain.encoding})", from_text=True)
 
 
 def parse_json(lines: Iterable[str], name: object, *, whole: bool) -> tuple[pa.Table, list[str]]:
@@ -35,12 +49,38 @@ def parse_json(lines: Iterable[str], name: object, *, whole: bool) -> tuple[pa.T
 
 def _whole(text: str, name: object) -> Iterator[dict[str, Any]]:
     try:
-        document = _DECODER.decode(text)
+        document = DECODER.decode(text)
     except (ValueError, RecursionError):
         return _records(text.split("\n"), name)
+    if isinstance(document, dict) and (records := _in_object(document)) is not None:
+        document = records
     if not isinstance(document, list):
         raise InputError(f"{name} is not an array of records. Export it with a record for each row or basket.")
     return (_record(value, f"{name}, record", number) for number, value in enumerate(document, 1))
+
+
+def _in_object(document: dict[str, Any]) -> Sequence[object] | None:
+    """The records in each of pandas' `orient`s, in a shop's {"orders": [...]}, or in {"1001": ["tea", "jam"]}."""
+    values = list(document.values())
+    if all(isinstance(document.get(key), list) for key in ("columns", "data")):
+        names, rows = list(map(str, document["columns"])), document["data"]
+        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            return None
+        return [dict(zip(names, row, strict=True)) for row in rows]
+    if values and all(isinstance(value, dict) for value in values):
+        inner = dict.fromkeys(chain.from_iterable(values))
+        if clues.are_ids(list(document)) and (len(document) > len(inner) or not clues.are_ids(list(inner))):
+            return [{"index": key, **record} for key, record in document.items()]
+        return [{"index": key} | {name: cells.get(key) for name, cells in document.items()} for key in inner]
+    if tables := [value for value in values if isinstance(value, list) and value and isinstance(value[0], dict)]:
+        if len(tables) == len(values) and clues.are_ids(list(document)):
+            return [{"tid": key, "items": value} for key, value in document.items()]
+        return tables[0] if len(tables) == 1 else None
+    if not values or not all(isinstance(value, list) for value in values):
+        return None
+    if len(set(map(len, values))) == 1 and not clues.are_ids(list(document)):
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
+    return [{"tid": key, "items": value} for key, value in document.items()]
 
 
 def _records(lines: Iterable[str], name: object) -> Iterator[dict[str, Any]]:
@@ -48,7 +88,7 @@ def _records(lines: Iterable[str], name: object) -> Iterator[dict[str, Any]]:
     for number, line in enumerate(lines, 1):
         if line := line.strip():
             try:
-                value = _DECODER.decode(line)
+                value = DECODER.decode(line)
             except (ValueError, RecursionError) as error:
                 cause = getattr(error, "msg", "Too deeply nested")
                 raise InputError(
@@ -77,7 +117,7 @@ def _array(values: list[Any]) -> pa.Array:
             return pa.array([list(map(_text, value)) for value in lists], _LIST)
     elif not any(isinstance(value, dict) for value in values):
         return pa.array(list(map(_text, values)), pa.string())
-    # Nested records can be left out or kept, but a struct is refused as a tid or an item.
+    # Nested records can be left out, kept or read as line items, but a struct is refused as a tid or an item.
     return pa.array([{"json": json.dumps(value)} for value in values])
 
 

@@ -104,7 +104,7 @@ def _walk(folder: Path) -> list[Path]:
         if "_delta_log" in folders or ".hoodie" in folders or {"data", "metadata"} <= set(folders):
             raise InputError(
                 f"{parent} looks like a Delta, Hudi or Iceberg table, whose files hold deleted rows too. "
-                "Read it through Spark, or export it."
+                "Read it through Spark with --query, or export it."
             )
         seen.add(os.path.realpath(parent))
         folders[:] = [

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TextIO
 
 import numpy as np
@@ -18,6 +19,9 @@ from pysan.sources.formats.formulas import may_be_guarded
 from pysan.sources.source import ReadContext
 
 _CHUNK = 1 << 18
+_QUOTED_MARK = '"\ufeff'
+_QUOTED_CELL = re.compile(r'((?<![^,;|\t\r\n\f\ufeff\x1a])"(?:[^"]++|"")*+"?)')
+_CLOSED_CELL = re.compile(r'"(?:[^"]++|"")*+"')
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _NOT_TEXT = {
     b"PK\x03\x04": "a ZIP archive or a workbook. Unpack it, or give it the name .xlsx",
@@ -41,7 +45,7 @@ class Utf8File:
     has_apostrophes: bool  # before what a spreadsheet would take for a formula
     blanks: str  # those of BLANKS that occur
     mixed_line_ends: bool
-    may_have_seams: bool  # a Ctrl-Z, or a byte-order mark past the start
+    may_have_seams: bool  # a Ctrl-Z, a form feed, or a byte-order mark past the start
     numerals_below: int | None  # so many lines, 0 or 1, and then only plain whole numbers and separators
 
     def open(self) -> TextIO:
@@ -57,15 +61,15 @@ class Utf8File:
             return stream.readlines(200_000)[:1000]
 
 
-def as_plain(file: Path, context: ReadContext) -> Utf8File:
+def as_plain(file: Path, context: ReadContext, *, quoting: bool = False) -> Utf8File:
+    """With `quoting`, a cell in quotes may span lines."""
     try:
-        path = file if file.is_file() else _copy(_chunks(file), context)  # a pipe can be read only once
-        path = _unpacked(file, path, context)
+        path = _unpacked(file, file if file.is_file() else _spooled(file, context), context)
         plain = _scan(file, path, UTF8)
         encoding = UTF8 if plain.is_ascii else detect_encoding(lambda: _chunks(path), file, context.reading.encoding)
         if encoding == UTF8 and not plain.may_have_seams:
             return plain
-        return _scan(file, _copy(_as_seamless_utf8(path, encoding), context), encoding)
+        return _scan(file, _copy(_as_seamless_utf8(path, encoding, quoting), context.scratch_file()), encoding)
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror or error}. Check the file.") from None
 
@@ -76,10 +80,32 @@ def _chunks(file: Path) -> Iterator[bytes]:
             yield chunk
 
 
-def _as_seamless_utf8(path: Path, encoding: str) -> Iterator[bytes]:
+def _spooled(pipe: Path, context: ReadContext) -> Path:
+    """A pipe can be read only once, so its copy lasts as long as the run."""
+    if pipe not in context.spooled:
+        folder = context.engine.cleanup.enter_context(TemporaryDirectory(prefix="pysan-"))
+        context.spooled[pipe] = _copy(_chunks(pipe), Path(folder, "pipe"))
+    return context.spooled[pipe]
+
+
+def _as_seamless_utf8(path: Path, encoding: str, quoting: bool) -> Iterator[bytes]:
+    """Inside quotes, a mark at the start of a line is part of a value, and stays."""
     with path.open(encoding=encoding, newline="") as stream:
-        while lines := stream.read(_CHUNK) + stream.readline():
-            yield without_seams(lines).encode()
+        text = stream.read(_CHUNK).removeprefix("\ufeff")
+        # A program that took the mark for text has saved it within the first cell's quotes.
+        marked = quoting and text.startswith(_QUOTED_MARK)
+        while text := text + stream.readline():
+            pieces = _QUOTED_CELL.split(text) if quoting and '"' in text else [text]
+            is_open = len(pieces) > 1 and not pieces[-1] and not _CLOSED_CELL.fullmatch(pieces[-2])
+            following = stream.read(_CHUNK)
+            if is_open and following and len(text) < 8 * _CHUNK:
+                text += following
+                continue
+            # Every other piece is a quoted cell. What follows one starts no line.
+            pieces[2::2] = (without_seams(f'"{piece}')[1:] for piece in pieces[2::2])
+            text = "".join([without_seams(pieces[0]), *pieces[1:]])
+            yield (re.sub(f"(?<![^\r\n]){_QUOTED_MARK}", '"', text) if marked else text).encode()
+            text = following
 
 
 def _unpacked(name: Path, path: Path, context: ReadContext) -> Path:
@@ -94,13 +120,12 @@ def _unpacked(name: Path, path: Path, context: ReadContext) -> Path:
     library = import_module(module)
     try:
         with library.open(path) as packed:
-            return _copy(iter(lambda: packed.read(_CHUNK), b""), context)
+            return _copy(iter(lambda: packed.read(_CHUNK), b""), context.scratch_file())
     except (EOFError, OSError, zlib.error, getattr(library, "LZMAError", EOFError)) as error:
         raise InputError(f"Cannot unpack {name}: {error}. It is damaged or cut short: get it again.") from None
 
 
-def _copy(chunks: Iterable[bytes], context: ReadContext) -> Path:
-    copy = context.scratch_file()
+def _copy(chunks: Iterable[bytes], copy: Path) -> Path:
     with copy.open("wb") as stream:
         for chunk in chunks:
             try:
@@ -133,7 +158,8 @@ def _scan(name: Path, path: Path, encoding: str) -> Utf8File:
             is_ascii = chunk.isascii() and b"\0" not in chunk
             only_ascii &= is_ascii
             past_start = 1 if stream.tell() == len(chunk) else 0
-            seams = seams or b"\x1a" in chunk or (not is_ascii and chunk.find(codecs.BOM_UTF8, past_start) >= 0)
+            seams = seams or b"\x1a" in chunk or b"\f" in chunk
+            seams = seams or (not is_ascii and chunk.find(codecs.BOM_UTF8, past_start) >= 0)
             candidates = " \t" if is_ascii else BLANKS
             blanks.update(blank for blank in candidates if blank not in blanks and blank.encode() in chunk)
             if b"\r" in chunk:

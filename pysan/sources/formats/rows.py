@@ -7,8 +7,8 @@ from typing import TypeVar
 import pyarrow as pa
 
 from pysan.errors import InputError
-from pysan.sources.detect.grid import Grid
 from pysan.sources.formats.cells import Row
+from pysan.sources.formats.grid import Grid
 from pysan.sources.source import unique_names
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ def table_of(rows: Iterable[Row], grid: Grid, name: object) -> pa.Table:
     schema = pa.schema([(column, pa.string()) for column in unique_names(header)])
 
     def fitted() -> Iterator[Sequence[str]]:
-        for line, cells in rows:
+        for line, cells in grid.without_headers(rows):
             if len(cells) != width:
                 if any(cells[width:]):
                     raise InputError(
@@ -36,9 +36,7 @@ def table_of(rows: Iterable[Row], grid: Grid, name: object) -> pa.Table:
                 if len(cells) < 2 and not any(cells):
                     continue
                 cells = (cells + [""] * width)[:width]
-            # Files that were joined end to end repeat their header.
-            if cells != header or not grid.has_header:
-                yield cells
+            yield cells
 
     parts = (
         pa.record_batch([[cell or None for cell in cells] for cells in zip(*batch, strict=True)], schema=schema)
@@ -52,11 +50,11 @@ def pairs_of(files: Iterable[tuple[Iterable[Row], Grid]]) -> pa.Table:
     parts, before = [pa.schema([("tid", pa.string()), ("item", pa.string())]).empty_table()], 0
     for rows, grid in files:
         offset = before - grid.skip
-        for batch in batches(rows):
+        for batch in batches(grid.without_headers(rows)):
             tids: list[str] = []
             items: list[str] = []
             for line, cells in batch:
-                basket = list(filter(None, cells[1:] if grid.has_ids else cells))
+                basket = [cell for cell in cells[grid.leading :] if cell and cell != grid.padding]
                 items += basket
                 tids += [cells[0] if grid.has_ids and cells else str(line + offset)] * len(basket)
             parts.append(pa.table([tids, items], schema=parts[0].schema))

@@ -1,0 +1,89 @@
+"""The items of a table that may stand for an item of a secret, although their names differ."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from pysan.policy.settings import Reading
+from pysan.sources.detect.packed import Packing
+from pysan.sources.item_names import spelling_key, tidy, without_quantities
+
+
+class Difference(Enum):
+    LIST = "list"  # the label is a whole basket
+    QUANTITY = "quantity"  # 2 x tea
+    UNSEEN = "unseen"  # an invisible space, or 101.0
+    NUMBER = "number"  # 007 and 7, or 1.10 and 1.1, which may well be two codes
+    AFFIX = "affix"  # product_tea, as pandas names a flag; or oat.milk, as R names a column
+
+
+@dataclass(frozen=True)
+class Variant:
+    label: str
+    name: str  # in a secret
+    differences: frozenset[Difference]
+
+
+def find_variants(labels: Sequence[str], names: Collection[str], reading: Reading, one_row_each: bool) -> list[Variant]:
+    """Those that no flag has settled. `one_row_each` says that each transaction has a single row."""
+    exact = reading.spellings == "keep"
+    lists = _lists(labels, one_row_each) if not exact and reading.layout != "long" else {}
+    parts = list({part for label in labels for part in lists.get(label, [label])})
+    bare = without_quantities(parts) if reading.quantities != "keep" else {}
+    affixed = {} if exact else dict(_affixed(parts, set(names).difference(parts)))
+    wanted = defaultdict(list)
+    for name in names:
+        wanted[name if exact else spelling_key(name)].append(name)
+
+    def names_in(part: str) -> Iterator[tuple[str, set[Difference]]]:
+        for text in dict.fromkeys(filter(None, (part, bare.get(part)))):
+            dropped = {Difference.QUANTITY} if text != part else set()
+            for name in wanted.get(text if exact else spelling_key(text), ()):
+                spelled = {Difference.UNSEEN if tidy(text) == tidy(name) else Difference.NUMBER}
+                yield name, dropped | (spelled if text != name else set())
+        if part in affixed:
+            yield affixed[part], {Difference.AFFIX}
+
+    found = {
+        (label, name): Variant(label, name, frozenset(differences | ({Difference.LIST} if label in lists else set())))
+        for label in labels
+        for part in lists.get(label, [label])
+        for name, differences in names_in(part)
+        if label != name
+    }
+    return [found[key] for key in sorted(found)]
+
+
+def _lists(labels: Sequence[str], one_row_each: bool) -> dict[str, list[str]]:
+    """The parts of each label that is a list. A name with a comma is none, unless such parts recur in any order."""
+    sample = sorted(labels)[:: 1 + len(labels) // 1000]
+    packing = Packing.of(sample)
+    in_any_order = packing.parts_wander(sample)
+    several = packing.share_of_several(sample) >= 1 / 3 and in_any_order and (one_row_each or packing.separator != " ")
+    if len(sample) > 3 and (packing.bracketed or several):
+        return {label: parts for label in labels if (parts := packing.rough_parts(label)) != [label]}
+    known = set(labels)
+    few = (label for label in labels if label.startswith(("[", "{", "(")) or "\n" in label)
+    split = {label: Packing.of([label]).rough_parts(label) for label in few}
+    return {label: parts for label, parts in split.items() if parts[1:] and known.issuperset(parts)}
+
+
+def _affixed(labels: Sequence[str], absent: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Labels that are a name which the table lacks, with a start or an end that most labels have."""
+    if not absent:
+        return
+    starts = Counter(start for label in labels for start in _starts(label))
+    ends = Counter(end for label in labels for end in _starts(label[::-1]))
+    before, after = ([part for part, n in uses.items() if 2 * n >= len(labels) > 2] for uses in (starts, ends))
+    known = set(labels)
+    for name in sorted(absent):
+        forms = {name, re.sub(r"\W", ".", name)}
+        spelled = (start + form + end[::-1] for form in forms for start in ("", *before) for end in ("", *after))
+        yield from ((label, name) for label in spelled if label in known)
+
+
+def _starts(label: str) -> Iterator[str]:
+    """Up to each mark, and up to a number that follows a letter."""
+    return (label[: cut.end()] for cut in re.finditer(r"[\W_]+|(?<=[^\W\d_])(?=\d)", label[:60]))

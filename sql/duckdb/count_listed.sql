@@ -1,0 +1,1 @@
+LEN(LIST_FILTER($items, LAMBDA entry: CAST(entry AS TEXT) NOT IN ('', $padding)))

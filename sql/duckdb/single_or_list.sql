@@ -1,0 +1,1 @@
+CASE WHEN REGEXP_MATCHES($cell, $others) THEN $listed ELSE [$cell] END

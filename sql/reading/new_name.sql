@@ -1,0 +1,1 @@
+CASE WHEN n.label IS NULL THEN $item ELSE n.name END
