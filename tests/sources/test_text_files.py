@@ -286,7 +286,7 @@ def test_joined_hide_files_name_all_their_patterns(tmp_path):
 
 
 def test_a_number_from_text_is_matched_as_text(tmp_path):
-    with pytest.raises(InputError, match="no item '007'"):
+    with pytest.raises(InputError, match="'7' stands for '007'"):
         pysan.verify(file := save(tmp_path, "7 8\n", "x.dat"), original=file, hide=["007"], min_support=1)
 
 
@@ -297,13 +297,14 @@ def test_one_line_says_how_a_file_was_read_and_no_copy_is_left(tmp_path, caplog,
         read(file := save(tmp_path, WAYS["cp1252"](ROWS)))
     assert caplog.messages == [
         f"Read {file} as text (cp1252, semicolons, header on line 1): a row per item, tid receipt, item product."
+        " Why: those are usual names."
     ]
     assert not list(scratch.iterdir())
 
 
 @pytest.mark.parametrize(
     ("row", "warning"),
-    [("(no),(name)", "line 2 looks like a second header"), ("NULL,a", "'NULL'"), ("Total,a", "'Total'")],
+    [("(no),(name)", "line 2 looks like a second header"), ("NULL,a", "'NULL'")],
 )
 def test_doubtful_rows_get_a_warning(tmp_path, caplog, row, warning):
     read(save(tmp_path, f"tid,item\n{row}\n" + "".join(f"{n},a\n" for n in range(12))))

@@ -1,0 +1,1 @@
+"""Whether a verdict could be hollow because the table was misread."""
