@@ -86,11 +86,6 @@ def _warn_of_single_items(hiding: Hiding, hidden: list[Pattern | Selector | None
 
 
 def _warn_of_lookalikes(goal: Goal, vocabulary: Vocabulary, absent: set[str]) -> None:
-    for label, other in vocabulary.lookalikes(item for pattern in goal.secrets for item in pattern.items):
-        if label in absent:
-            warn(f"The data has {other!a}, not {label!a}, so its patterns are not hidden. Correct the name.")
-        else:
-            warn(
-                f"The data has both {label!a} and {other!a}. A recipient could merge them and see a hidden pattern: "
-                "merge them in the source first."
-            )
+    named = (item for pattern in goal.secrets for item in pattern.items)
+    for label, other in vocabulary.lookalikes(absent.intersection(named)):
+        warn(f"The data has {other!a}, not {label!a}, so its patterns are not hidden. Correct the name.")

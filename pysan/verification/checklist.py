@@ -8,6 +8,7 @@ from pysan.verification.checks import (
     max_deletions,
     max_disclosure,
     must_keep,
+    reading,
     rewritten_columns,
     secrets,
     selectors,
@@ -18,6 +19,7 @@ from pysan.verification.checks import (
 
 CHECKS: dict[str, Check] = {
     "secrets": secrets.check,
+    "reading": reading.check,
     "selectors": selectors.check,
     "must-keep": must_keep.check,
     "max-deletions": max_deletions.check,
