@@ -151,7 +151,9 @@ class Plan:
                 setting = flag(name) if name in SETTINGS else "The policy"
                 raise InputError(f"{setting} is fixed by the plan. Leave it out, or make a new plan.")
         replaced = {"table", "query"}
-        if not replaced & self._planned.settings.keys() or (not replaced & given.keys() and has_tables(source)):
+        if not replaced & self._planned.settings.keys() or (
+            not replaced & given.keys() and has_tables(source, self._planned.settings.get("query"))
+        ):
             replaced = set()
         stored = {name: value for name, value in self._planned.settings.items() if name not in replaced}
         policy = load_policy(None, stored | given)
