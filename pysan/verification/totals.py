@@ -51,6 +51,11 @@ class Totals:
         after = item_values(self._release, self._editing) if self._can_compute([self._editing.value]) else None
         return item_values(self._source, self._editing), after
 
+    def is_public(self, text: str) -> bool:
+        """Whether the recipient can compute an expression."""
+        private = {each.name for each in self._release.shape.private}
+        return self._can_compute([text]) and private.isdisjoint(self._named(text))
+
     def changed_rows(self) -> list[Change]:
         """The rows of each item, by their own columns and by --within."""
         return self._unequal(*(self._totals(side, _ROWS, self.own_columns) for side in (self._source, self._release)))
@@ -61,12 +66,17 @@ class Totals:
             return self._unequal(*(self._totals(side, _TRANSACTIONS, []) for side in (self._source, self._release)))
         values = RowValues(self._source, self._editing)
         sides = (
-            statement("editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=values.key(values.within))
+            statement(
+                "editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=values.key(values.within)
+            )
             for pairs in self._pairs
         )
         key = exp.column("group_key")
         return self._unequal(
-            *(statement("editing/totals", staged=side, amount=_TRANSACTIONS, total_key=key, chosen=self._chosen) for side in sides)
+            *(
+                statement("editing/totals", staged=side, amount=_TRANSACTIONS, total_key=key, chosen=self._chosen)
+                for side in sides
+            )
         )
 
     def changed_attributes(self) -> list[Change]:
@@ -89,8 +99,11 @@ class Totals:
         return {each.name.casefold(): (name, each) for name, each in shape.copied.items() if name not in hashed}
 
     def _can_compute(self, texts: Iterable[str]) -> bool:
-        names = [each.name for each in self._source.shape.copied.values()]
-        return all(name.casefold() in self._released for text in texts for name in named_columns(text, "SQL", names))
+        return all(name.casefold() in self._released for text in texts for name in self._named(text))
+
+    def _named(self, text: str) -> list[str]:
+        flag = "--value" if text == self._editing.value else "--within"
+        return named_columns(text, flag, [each.name for each in self._source.shape.copied.values()])
 
     @cached_property
     def _pairs(self) -> tuple[exp.Expr, exp.Expr]:
@@ -110,12 +123,19 @@ class Totals:
 
     def _totals(self, side: Baskets, amount: exp.Expr, columns: list[Column]) -> exp.Expr:
         editing = self._editing if self._can_compute(self._editing.within) else replace(self._editing, within=())
-        values, staged = RowValues(side, editing), {each.name.casefold(): name for name, each in side.shape.copied.items()}
+        values, staged = (
+            RowValues(side, editing),
+            {each.name.casefold(): name for name, each in side.shape.copied.items()},
+        )
         parts = list(values.within)
         for each in columns:
-            label = plain_label(exp.column(staged[each.name.casefold()]), each.kind, self._released[each.name.casefold()][1].kind)
+            label = plain_label(
+                exp.column(staged[each.name.casefold()]), each.kind, self._released[each.name.casefold()][1].kind
+            )
             parts.append(exp.Coalesce(this=label, expressions=[exp.Literal.string("")]))  # as a text file has it
-        query = statement("editing/totals", staged=side.rows, amount=amount, total_key=values.key(parts), chosen=self._chosen)
+        query = statement(
+            "editing/totals", staged=side.rows, amount=amount, total_key=values.key(parts), chosen=self._chosen
+        )
         return query if side.engine is self._source.engine else self._source.engine.load(side.engine.stream(query))
 
     def _unequal(self, before: exp.Expr, after: exp.Expr) -> list[Change]:

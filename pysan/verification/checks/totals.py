@@ -29,7 +29,9 @@ def check(evidence: Evidence) -> Finding:
         reason = f"{unplaced:,} pairs had no place and were deleted, as --delete-unplaced permits"
         notice(f"{reason}, so their items' totals are lower than the source's.")
         return Finding.of(faults, f"{reason}; no total rose.", **figures)
-    exact = _exact_when_moving(evidence, totals) if moving else ["every basket's length", "one value for each attribute"]
+    exact = (
+        _exact_when_moving(evidence, totals) if moving else ["every basket's length", "one value for each attribute"]
+    )
     return Finding.of(faults, f"Exact: {'; '.join(exact)}.", **figures | {"exact_totals": [] if faults else exact})
 
 
@@ -83,7 +85,7 @@ def _exact_when_moving(evidence: Evidence, totals: Totals) -> list[str]:
     released = {each.name for each in evidence.release.shape.kept}
     own = [each.name for each in totals.own_columns if each.name in released]
     of_item = "each item's number of transactions and rows" + (f", with their {', '.join(own)}" if own else "")
-    within = evidence.policy.editing.within
+    within = [text for text in evidence.policy.editing.within if totals.is_public(text)]
     return [
         "the number of rows and of transactions",
         of_item,
