@@ -7,6 +7,7 @@ import sqlglot
 from sqlglot import exp
 
 from pysan.editing.labels import plain_label
+from pysan.engines.base import Engine
 from pysan.engines.statements import statement
 from pysan.expressions.values import ValueType
 from pysan.policy.editing import Editing
@@ -20,29 +21,29 @@ _AMOUNT = sqlglot.parse_one("CASE WHEN ABS(CAST(x AS DOUBLE)) < 1e24 THEN CAST(x
 
 class RowValues:
     def __init__(self, baskets: Baskets, editing: Editing) -> None:
-        self._baskets, self._editing = baskets, editing
-        self.expressions = Expressions(baskets.engine, baskets.rows, baskets.shape.copied)
+        self._editing = editing
+        self._expressions = Expressions(baskets.engine, baskets.rows, baskets.shape.copied)
 
     @cached_property
     def value(self) -> exp.Expr | None:
         text = self._editing.value
-        return None if text is None else amount(self.expressions.number(text, "--value"))
+        return None if text is None else _amount(self._expressions.number(text, "--value"))
 
     @cached_property
     def within(self) -> list[exp.Expr]:
         """Each as text."""
-        values = (self.expressions.as_key(self.expressions.value(text, "--within")) for text in self._editing.within)
+        values = (self._expressions.as_key(self._expressions.value(text, "--within")) for text in self._editing.within)
         return [plain_label(each.sql, Kind.NUMBER if each.type is ValueType.NUMBER else Kind.TEXT) for each in values]
 
-    def key(self, parts: list[exp.Expr]) -> exp.Expr:
-        """One text that is equal where all the parts are. A NULL equals a NULL."""
-        fields = (exp.Coalesce(this=joined_tid([part]), expressions=[exp.Literal.string("-")]) for part in parts)
-        start: exp.Expr = exp.Literal.string("")
-        joined = reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields, start)
-        return self._baskets.engine.exact(exp.cast(joined, "text"))
+
+def joined_key(engine: Engine, parts: list[exp.Expr]) -> exp.Expr:
+    """One text that is equal where all the parts are. A NULL equals a NULL."""
+    fields = (exp.Coalesce(this=joined_tid([part]), expressions=[exp.Literal.string("-")]) for part in parts)
+    start: exp.Expr = exp.Literal.string("")
+    return engine.exact(exp.cast(reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields, start), "text"))
 
 
-def amount(number: exp.Expr) -> exp.Expr:
+def _amount(number: exp.Expr) -> exp.Expr:
     return _AMOUNT.transform(lambda node: number.copy() if isinstance(node, exp.Column) else node)
 
 

@@ -10,13 +10,15 @@ from sqlglot import exp
 
 from pysan.columns.returns import return_conditions
 from pysan.editing.item_names import never_edited
-from pysan.editing.row_values import RowValues
+from pysan.editing.row_values import RowValues, joined_key
 from pysan.engines.statements import statement
 from pysan.errors import InputError
 from pysan.feedback import notice
 from pysan.mining.index import TableCounts
+from pysan.policy.editing import Editing
 from pysan.policy.policy import Policy
 from pysan.problem.arrays import Flags, Ints
+from pysan.sources.baskets import Baskets, Shape
 from pysan.verification.previous_releases import PreviousReleases, shared_tids
 
 
@@ -59,11 +61,14 @@ class Places:
 
 
 def find_places(counts: TableCounts, policy: Policy, previous: PreviousReleases) -> Places:
-    tids = tid_labels(counts)
+    tids, conditions = tid_labels(counts), []
     home = np.where(np.asarray(tids.is_valid()), 0, -1)
     if policy.editing.edit == "move":
-        home = _groups(counts, policy, home)
-    group, conditions = home.copy(), [" that agree on --within"] * bool(policy.editing.within)
+        _tell_of_columns(counts.baskets.shape)
+        keys = _group_keys(counts.baskets, policy.editing)
+        home = _groups(counts, list(keys.values()), home)
+        conditions += [f" that agree on {' and '.join(keys)}"] * bool(keys)
+    group = home.copy()
     # Where a union may show a secret, the release itself must still hide it, if need be in the old transactions.
     if previous.releases and not (policy.hiding.from_now_on or policy.hiding.allow_exposed):
         for earlier in previous.releases:
@@ -81,19 +86,34 @@ def tid_labels(counts: TableCounts) -> pa.Array:
     return listed["tid"].cast(pa.string()).combine_chunks().take(pa.array(rows, mask=rows < 0))
 
 
-def _groups(counts: TableCounts, policy: Policy, ungrouped: Ints) -> Ints:
-    baskets = counts.baskets
-    values, returns = RowValues(baskets, policy.editing), return_conditions(baskets)
+def _tell_of_columns(shape: Shape) -> None:
+    kept = {name: each.name for name, each in shape.further.items() if name in shape.staged}
+    own, taken = (", ".join(kept[name] for name in kept if (name in shape.per_transaction) is side) for side in (False, True))
+    if kept:
+        notice(
+            f"A moved row keeps {f'its own {own}' if own else 'none of its columns'}, and takes {taken or 'none'} "
+            "from its new transaction. --transaction-columns changes that."
+        )
+
+
+def _group_keys(baskets: Baskets, editing: Editing) -> dict[str, exp.Expr]:
+    """What two transactions must agree on, as it is written and as SQL."""
+    values, shape = RowValues(baskets, editing), baskets.shape
     # A row keeps its value only among transactions that agree on what the value reads of them, such as a currency.
     read = {each.name for each in values.value.find_all(exp.Column)} if values.value is not None else set()
-    parts = [*values.within, *(exp.column(name) for name in baskets.shape.per_transaction if name in read)]
+    of_value = {shape.further[name].name: exp.column(name) for name in shape.per_transaction if name in read}
+    return {**of_value, **dict(zip(editing.within, values.within, strict=True))}
+
+
+def _groups(counts: TableCounts, parts: list[exp.Expr], ungrouped: Ints) -> Ints:
+    baskets, returns = counts.baskets, return_conditions(counts.baskets)
     if not parts and not returns:
         return ungrouped
     query = statement(
         "hiding/transaction_groups",
         staged=baskets.rows,
         transactions=counts.transactions,
-        group_key=values.key(parts),
+        group_key=joined_key(baskets.engine, parts),
         is_return=exp.or_(*returns) if returns else exp.false(),
     )
     listed = baskets.engine.fetch(query).sort_by([("txn", "ascending"), ("group_key", "ascending")])

@@ -11,7 +11,7 @@ from sqlglot import exp
 from pysan.editing.attributes import find_attributes
 from pysan.editing.labels import pairs_beside, plain_label
 from pysan.editing.pseudonyms import load_keys
-from pysan.editing.row_values import RowValues, item_values
+from pysan.editing.row_values import RowValues, item_values, joined_key
 from pysan.engines.base import Column
 from pysan.engines.statements import as_text, statement
 from pysan.policy.patterns import label_order
@@ -64,10 +64,10 @@ class Totals:
         """Each item's support, by --within. A release that lacks its columns is grouped by the source's."""
         if self._can_compute(self._editing.within):
             return self._unequal(*(self._totals(side, _TRANSACTIONS, []) for side in (self._source, self._release)))
-        values = RowValues(self._source, self._editing)
+        group_key = joined_key(self._source.engine, RowValues(self._source, self._editing).within)
         sides = (
             statement(
-                "editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=values.key(values.within)
+                "editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=group_key
             )
             for pairs in self._pairs
         )
@@ -134,7 +134,7 @@ class Totals:
             )
             parts.append(exp.Coalesce(this=label, expressions=[exp.Literal.string("")]))  # as a text file has it
         query = statement(
-            "editing/totals", staged=side.rows, amount=amount, total_key=values.key(parts), chosen=self._chosen
+            "editing/totals", staged=side.rows, amount=amount, total_key=joined_key(side.engine, parts), chosen=self._chosen
         )
         return query if side.engine is self._source.engine else self._source.engine.load(side.engine.stream(query))
 

@@ -26,15 +26,17 @@ def test_every_engine_plan_and_script_gives_the_same_moved_rows(database, column
     pysan.plan(database.source, table="sales", **policy, out=tmp_path / "plan.json")
     plan = pysan.Plan.load(tmp_path / "plan.json")
     assert plan.apply(database.source, into="applied")["moved"] == len(plan.edits) / 2 > 0
-    database.run_script(plan.sql(into="scripted"))
+    (tmp_path / "plan.sql").write_text(plan.sql(into="scripted"))
+    assert database.run_script(tmp_path / "plan.sql") is None
     assert Counter(database.rows("applied")) == Counter(database.rows("scripted")) == Counter(expected)
 
 
-def test_every_engine_and_script_gives_the_same_replaced_rows(database):
+def test_every_engine_and_script_gives_the_same_replaced_rows(database, tmp_path):
     policy = {"hide": SECRETS, "min_support": 8, "edit": "replace", "method": "random"}
     expected = as_baskets(pysan.sanitize(as_table(records(0)), **policy).release)
     database.put("records", records(0))
-    database.run_script(pysan.plan(database.source, table="records", **policy).sql(into="scripted"))
+    pysan.plan(database.source, table="records", **policy, into="scripted", sql=tmp_path / "plan.sql")
+    assert database.run_script(tmp_path / "plan.sql") is None
     assert database.baskets("scripted") == expected != records(0)
 
 

@@ -66,7 +66,7 @@ def test_rows_go_to_baskets_as_long_as_those_that_hold_the_item():
 
 @pytest.mark.parametrize("released", [True, False])
 def test_a_sale_does_not_join_a_basket_of_returns(released):
-    source = [Line(tid, item, 1, "u", 2, 5) for tid in range(10) for item in "ab"]
+    source = [Line(tid, item, 1, "u", ord(item), ord(item)) for tid in range(10) for item in "ab"]
     source += [Line(tid, item, 1, "u", -1 if tid % 3 == 0 else 1, 5) for tid in range(10, 40) for item in "cd"]
     columns = {"keep_all": True} if released else {"value": "quantity * price"}
     report = pysan.sanitize(
@@ -156,7 +156,7 @@ def test_verify_counts_the_totals():
         ({"within": "item"}, "differs between the rows"),
         ({"transaction_columns": "dya"}, "no column 'dya'"),
         ({"allow_inserts": True}, "invents rows"),
-        ({"method": "hybrid", "tids": "keep", "min_support": "15%"}, "makes none"),
+        ({"method": "hybrid", "tids": "keep", "min_support": "15%", "keep_all": False}, "makes none"),
     ],
 )
 def test_settings_that_cannot_work_are_refused(settings, message):
