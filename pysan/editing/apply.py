@@ -7,9 +7,7 @@ import pyarrow as pa
 from sqlglot import exp
 
 from pysan.editing.appending import new_tids, with_appended
-from pysan.editing.differences import Differences, compare_pairs
 from pysan.editing.edit_table import EDITS, as_edits, in_order, invented, transferred
-from pysan.editing.giveaways import warn_of_giveaways
 from pysan.editing.transfers import transferred_rows, typed_pair, typed_transfers
 from pysan.engines.base import Scratch
 from pysan.engines.statements import select_from, statement, union_all
@@ -27,7 +25,7 @@ def name_edits(index: Index, txns: Ints, edits: Edits) -> pa.Table:
     numbered = pa.table(
         {
             "action": pa.array(["delete", "insert"]).take(np.repeat([0, 1], [len(edits.deleted), len(edits.inserted)])),
-            "txn": txns[pairs[:, 0]].astype(np.int32),
+            "txn": txns[pairs[:, 0]].astype(np.int64),
             "item": pa.array(index.labels, pa.string()).take(pairs[:, 1]),
         }
     )
@@ -76,19 +74,3 @@ def _invented_rows(touched: Baskets, edits: pa.Table, table: exp.Table, scratch:
     parts: list[exp.Expr] = [exp.column(name, "s") for name in shape.tid_parts]
     rows = statement("editing/new_rows", insertions=pairs, touched=known, tid_parts=parts)
     return select_from(rows, exp.Star(), *(each.cast(exp.null()).as_(name) for name, each in shape.further.items()))
-
-
-def apply_edits(baskets: Baskets, edits: pa.Table) -> tuple[Baskets, Differences]:
-    """Edit the staging copy, which is used up, and measure what really changed."""
-    engine, release = baskets.engine, edited_copy(baskets, edits)
-    with stage("edit"), engine.scratch() as scratch:
-        tids = statement("editing/touched_tids", edits=scratch.load(edits), **typed_pair(baskets.shape))
-        before, after = (
-            statement("editing/touched_rows", staged=rows, touched_tids=tids)
-            for rows in (scratch.adopt(baskets.rows), release.rows)
-        )
-        touched = scratch.create(before)
-        if len(edits) and not len(transferred(as_edits(edits))):
-            warn_of_giveaways(baskets, touched)
-        pairs = (statement("labelled_pairs", staged=rows) for rows in (touched, after))
-        return release, compare_pairs(engine, next(pairs), next(pairs), engine.count(touched))

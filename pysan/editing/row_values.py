@@ -40,7 +40,9 @@ def joined_key(engine: Engine, parts: list[exp.Expr]) -> exp.Expr:
     """One text that is equal where all the parts are. A NULL equals a NULL."""
     fields = (exp.Coalesce(this=joined_tid([part]), expressions=[exp.Literal.string("-")]) for part in parts)
     start: exp.Expr = exp.Literal.string("")
-    return engine.exact(exp.cast(reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields, start), "text"))
+    return engine.exact(
+        exp.cast(reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields, start), "text")
+    )
 
 
 def _amount(number: exp.Expr) -> exp.Expr:

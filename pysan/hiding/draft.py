@@ -1,6 +1,5 @@
 """From the source's statistics to the edits that a release is to have."""
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from pysan.feedback import notice
 from pysan.hiding.alone import hide_alone
 from pysan.hiding.repeat import hide_in_unions, repeat_earlier_edits
 from pysan.hiding.rounds import Rounds
+from pysan.hiding.views.step import hiding_in_views
 from pysan.methods.admission import admit_patterns, scope_of
 from pysan.methods.registry import Method
 from pysan.mining.source_stats import SourceStats
@@ -19,11 +19,11 @@ from pysan.policy.goal import Goal
 from pysan.policy.policy import Policy
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Scope
+from pysan.sources.transaction_columns import check_transaction_columns
 from pysan.verification.previous_releases import PreviousReleases
 
 # Each step adds the edits that its part of the policy still needs. The edits of one can undo the work of another, as
 # where hiding one rule raises another's confidence, so they are repeated until none adds any.
-STEPS: tuple[Callable[[Rounds], None], ...] = (hide_in_unions, hide_alone)
 _PASSES = 6
 
 
@@ -45,11 +45,13 @@ def scope_for(method: Method, goal: Goal, policy: Policy) -> Scope:
 
 def draft_edits(stats: SourceStats, method: Method, previous: PreviousReleases) -> Draft:
     """Run a method with the options in `stats.policy`. The statistics stay usable."""
-    with closing(Rounds(stats, method, scope_for(method, stats.goal, stats.policy), previous)) as rounds:
+    check_transaction_columns(stats.counts.baskets.shape, stats.policy.editing.transaction_columns or ())
+    rounds = Rounds(stats, method, scope_for(method, stats.goal, stats.policy), previous)
+    with closing(rounds), hiding_in_views(rounds) as hide_in_views:
         repeat_earlier_edits(rounds)
         for _ in range(_PASSES):
             count = rounds.count
-            for step in STEPS:
+            for step in (hide_in_unions, hide_in_views, hide_alone):
                 step(rounds)
             if rounds.count == count:
                 break

@@ -88,7 +88,9 @@ def tid_labels(counts: TableCounts) -> pa.Array:
 
 def _tell_of_columns(shape: Shape) -> None:
     kept = {name: each.name for name, each in shape.further.items() if name in shape.staged}
-    own, taken = (", ".join(kept[name] for name in kept if (name in shape.per_transaction) is side) for side in (False, True))
+    own, taken = (
+        ", ".join(kept[name] for name in kept if (name in shape.per_transaction) is side) for side in (False, True)
+    )
     if kept:
         notice(
             f"A moved row keeps {f'its own {own}' if own else 'none of its columns'}, and takes {taken or 'none'} "

@@ -54,9 +54,11 @@ def repeat_earlier_edits(rounds: Rounds) -> None:
 
 
 def hide_in_unions(rounds: Rounds) -> None:
-    goal, policy = rounds.original.goal, rounds.original.policy
-    if not policy.hiding.allow_exposed:
-        for earlier in rounds.previous.unions(goal, policy):
+    goal, policy = union_terms(rounds.original.goal, rounds.original.policy)
+    if policy.hiding.allow_exposed or not rounds.previous.releases:
+        return
+    for earlier, counted in rounds.previous.count_unions(rounds.state, goal, policy, as_published=False):
+        if secret_faults(counted, earlier.binding(goal), policy, None):
             _hide_in_union(rounds, earlier)
 
 

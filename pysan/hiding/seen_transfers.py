@@ -12,6 +12,7 @@ from pysan.engines.statements import as_text, select_from, statement
 from pysan.hiding.placing.replacing import Replacer
 from pysan.hiding.rounds import Rounds
 from pysan.policy.patterns import label_order
+from pysan.sources.transaction_columns import own_columns
 
 Rows = tuple[tuple[str, ...], ...]  # a pair's own columns as text, a row each, sorted
 
@@ -20,7 +21,7 @@ def seen_transfers(rounds: Rounds) -> pa.Table:
     """Each pair that an earlier release has and the source lacks, matched with one that the release lacks."""
     source, made = rounds.original.counts.baskets, dict[Pair, Pair]()
     for earlier in (each for each in rounds.previous.releases if each.matched):
-        own = [name for name in earlier.kept if name not in source.shape.per_transaction]
+        own = [name for name in earlier.kept if name in own_columns(source.shape, rounds.original.policy)]
         columns = (plain_label(exp.column(name), source.shape.further[name].kind).as_(name) for name in own)
         ours = select_from(source.rows, *(as_text(exp.column(name)).as_(name) for name in ("tid", "item")), *columns)
         theirs = select_from(earlier.rows, *map(exp.column, ("tid", "item", *own)))

@@ -26,6 +26,7 @@ class Shape:
     left_out: tuple[str, ...] = ()  # the names of the source's columns that are not released
     private: tuple[Column, ...] = ()  # those of them that the policy's expressions read
     per_transaction: tuple[str, ...] = ()  # staged names of the columns that a moved row takes from its new basket
+    order_columns: tuple[str, ...] = ()  # the last kept columns, by the names that they have in the second table
     per_item: tuple[str, ...] = ()  # staged names of the columns that a replaced row takes from its new item
 
     @property

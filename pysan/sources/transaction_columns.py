@@ -8,6 +8,7 @@ from pysan.engines.base import Column
 from pysan.engines.statements import as_text, statement
 from pysan.errors import InputError, did_you_mean
 from pysan.policy.editing import Editing
+from pysan.policy.policy import Policy
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Baskets, Shape
 
@@ -26,13 +27,27 @@ def with_column_owners(baskets: Baskets, editing: Editing) -> Baskets:
     return replace(baskets, shape=shape)
 
 
-def _named(shape: Shape, names: tuple[str, ...]) -> tuple[str, ...]:
-    known = [*(each.name for each in shape.copied.values()), *shape.left_out]
+def own_columns(shape: Shape, policy: Policy) -> dict[str, Column]:
+    """Those in which a moved row stays as it was, by staged name."""
+    rewritten = {name.casefold() for name in policy.viewing.rewritten_columns}
+    return {
+        name: each
+        for name, each in shape.further.items()
+        if name not in shape.per_transaction and each.name.casefold() not in rewritten
+    }
+
+
+def check_transaction_columns(shape: Shape, names: tuple[str, ...]) -> None:
+    """Not before the columns of a second table have joined the shape."""
+    known = [*(each.name for each in shape.copied.values()), *shape.left_out, *shape.order_columns]
     for name in names:
         if name.casefold() not in map(str.casefold, known):
             raise InputError(
                 f"--transaction-columns: there is no column {name!r}.{did_you_mean(name, known)} Correct the name."
             )
+
+
+def _named(shape: Shape, names: tuple[str, ...]) -> tuple[str, ...]:
     wanted = {name.casefold() for name in names}
     return tuple(staged for staged, each in shape.further.items() if each.name.casefold() in wanted)
 

@@ -17,6 +17,7 @@ from pysan.engines.statements import as_text, statement
 from pysan.policy.patterns import label_order
 from pysan.sources.baskets import Baskets
 from pysan.sources.expressions import named_columns
+from pysan.sources.transaction_columns import own_columns
 from pysan.verification.check import Evidence, Original
 from pysan.verification.previous_releases import under_source_tids
 
@@ -41,9 +42,8 @@ class Totals:
     @cached_property
     def own_columns(self) -> list[Column]:
         """Those that a moved row keeps, and that the release has as the source has them."""
-        shape, rewritten = self._source.shape, {name.casefold() for name in self._policy.viewing.rewritten_columns}
-        own = (each for name, each in shape.further.items() if name not in shape.per_transaction)
-        return [each for each in own if each.name.casefold() in self._released.keys() - rewritten]
+        own = own_columns(self._source.shape, self._policy).values()
+        return [each for each in own if each.name.casefold() in self._released]
 
     def values(self) -> tuple[dict[str, Decimal], dict[str, Decimal] | None]:
         """Each item's --value before and after. None for a release that lacks a column of it."""
@@ -66,9 +66,7 @@ class Totals:
             return self._unequal(*(self._totals(side, _TRANSACTIONS, []) for side in (self._source, self._release)))
         group_key = joined_key(self._source.engine, RowValues(self._source, self._editing).within)
         sides = (
-            statement(
-                "editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=group_key
-            )
+            statement("editing/with_group_keys", pairs=pairs, staged=self._source.rows, group_key=group_key)
             for pairs in self._pairs
         )
         key = exp.column("group_key")
@@ -134,7 +132,11 @@ class Totals:
             )
             parts.append(exp.Coalesce(this=label, expressions=[exp.Literal.string("")]))  # as a text file has it
         query = statement(
-            "editing/totals", staged=side.rows, amount=amount, total_key=joined_key(side.engine, parts), chosen=self._chosen
+            "editing/totals",
+            staged=side.rows,
+            amount=amount,
+            total_key=joined_key(side.engine, parts),
+            chosen=self._chosen,
         )
         return query if side.engine is self._source.engine else self._source.engine.load(side.engine.stream(query))
 
