@@ -5,13 +5,16 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pysan.cli.console import output, write
+from pysan.cli.console import output, say, write
 from pysan.report.report import Report
 from pysan.report.terminal import summary
 
 
 def show_report(report: Mapping[str, Any]) -> None:
     """The report of sanitize, plan, apply, verify or compare."""
+    if output.quiet:
+        # A sign that a flag has accepted is no warning, so nothing else would print it.
+        say(*(f"Note: {sign}" for sign in report.get("warning_signs", ()) if sign not in report["warnings"]))
     show_either([Report(report).to_json()] if output.json else [], [] if output.json else [summary(report)])
 
 

@@ -26,13 +26,18 @@ def verdict(report: Figures) -> str:
         return f"FAILED: {still}." if exposed else "FAILED: the release does not meet the policy."
     if exposed:
         return f"PASSED, BUT EXPOSED: {still}, as --allow-exposed permits."
-    warned = f", WITH {counted(len(report['warnings']), 'warning').upper()}" if report["warnings"] else ""
+    warned = f", WITH {counted(len(warnings(report)), 'warning').upper()}" if warnings(report) else ""
     if not total:
         return f"PASSED{warned}: no pattern of a selector's shape can be mined."
     patterns = {1: "the pattern", 2: "both patterns"}.get(total, f"all {total:,} patterns")
     tense = "will be" if report["command"] == "plan" else "is" if total == 1 else "are"
     audited = ", and the audit finds nothing" if report.get("audit") else ""
     return f"PASSED{warned}: {patterns} {tense} hidden{audited}."
+
+
+def warnings(report: Figures) -> list[str]:
+    """The signs that the table was misread come first, even one that a flag has accepted."""
+    return list(dict.fromkeys([*report.get("warning_signs", ()), *report["warnings"]]))
 
 
 def thresholds(report: Figures) -> str:

@@ -36,6 +36,7 @@ def to_html(report: Figures) -> str:
     is_comparison = report["command"] == "compare"
     return pages.get_template("comparison.html" if is_comparison else "release.html").render(
         report=report,
+        warnings=findings.warnings(report),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         version=__version__,
@@ -51,7 +52,7 @@ def to_notebook(report: Figures) -> str:
 
 
 def _release(report: Figures) -> dict[str, Any]:
-    doubtful = report["exposed"] or report["warnings"]
+    doubtful = report["exposed"] or findings.warnings(report)
     return {
         "tone": "bad" if not report["passed"] else "wary" if doubtful else "good",
         "verdict": findings.verdict(report),

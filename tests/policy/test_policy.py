@@ -81,11 +81,10 @@ def test_items_are_compared_in_their_column_s_type():
 
 
 @pytest.mark.parametrize("twin", ["Café", "cafe\u0301", "café ", "caf\u200bé"])
-def test_names_that_a_recipient_could_merge_get_a_warning(twin, caplog):
-    secrets("a", items=["a", "café", twin])
-    assert not caplog.text
-    assert secrets("a, café", items=["a", "café", twin]) == (Pattern.of(["a", "café"]),)
-    assert "could merge them" in caplog.text
+def test_names_that_a_recipient_could_merge_get_a_warning(twin):
+    table = as_table({1: {"a", "café"}, 2: {"a", twin}, 3: {"b", "c"}, 4: {"b"}})
+    assert not pysan.verify(table, hide=["b, c"], min_support=2).warnings
+    assert any("merge" in warning for warning in pysan.verify(table, hide=["a, café"], min_support=3).warnings)
 
 
 def test_absent_items_are_accepted_only_on_request_and_notices_are_few(caplog):
