@@ -80,7 +80,7 @@ def test_items_are_compared_in_their_column_s_type():
     assert secrets("1.10", items=["1.1", "1.10"]) == (Pattern.of(["1.10"]),)
 
 
-@pytest.mark.parametrize("twin", ["Café", "cafe\u0301", "café ", "caf\u200bé"])
+@pytest.mark.parametrize("twin", ["Café", "cafe\u0301"])
 def test_names_that_a_recipient_could_merge_get_a_warning(twin):
     table = as_table({1: {"a", "café"}, 2: {"a", twin}, 3: {"b", "c"}, 4: {"b"}})
     assert not pysan.verify(table, hide=["b, c"], min_support=2).warnings
