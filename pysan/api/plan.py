@@ -207,7 +207,7 @@ def _plan(source: object, out: File | None, sql: File | None, policy: Policy, jo
     read_key(policy.release_columns)
     targets, files = policy.targets, {"--out": out, "--sql": sql}
     # A policy file's `out` is its release, which is not written here.
-    taken = [*source_files(source, policy), *policy.inputs, targets.out]
+    taken = [*source_files(source, policy), *policy.inputs, targets.out, targets.orders_out]
     for option, file in files.items():
         if file is not None:
             _check_plan_output(file, option, taken, targets.overwrite)
@@ -215,7 +215,9 @@ def _plan(source: object, out: File | None, sql: File | None, policy: Policy, jo
     check_report_files(policy, taken)
     if sql is not None and not capabilities(source).run_scripts:
         raise InputError(NO_SCRIPT)
-    policy = replace(policy, targets=Targets(into=targets.into, overwrite=targets.overwrite))
+    policy = replace(
+        policy, targets=Targets(into=targets.into, orders_into=targets.orders_into, overwrite=targets.overwrite)
+    )
     # The script for a file is run in some DuckDB database, whose tables cannot be checked here.
     reading = policy if is_database(source) else replace(policy, targets=Targets())
     method = admit(policy)

@@ -9,6 +9,7 @@ import pyarrow as pa
 from pysan.api.common import count_source, not_met
 from pysan.api.goals import read_goal, with_selected
 from pysan.columns.rewriting import rewrite_columns
+from pysan.columns.second_table import lines_of
 from pysan.editing.apply import edited_copy
 from pysan.editing.differences import compare_tables
 from pysan.editing.giveaways import warn_of_giveaways
@@ -22,6 +23,7 @@ from pysan.mining.source_stats import SourceStats, collect_stats
 from pysan.policy.policy import Policy
 from pysan.problem.problem import Scope
 from pysan.publishing.export import release_table
+from pysan.publishing.orders import released_orders
 from pysan.publishing.publish import check_targets, publish, source_files
 from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report
@@ -111,11 +113,12 @@ def deliver(command: str, release: Baskets, verdict: Verdict, journal: Journal, 
     targets = verdict.policy.targets
     if verdict.faults:
         return build_report(command, verdict, journal, {**facts, "published": None, "sha256": {}})
-    named = {kind: str(name) for kind, name in (("out", targets.out), ("into", targets.into)) if name is not None}
+    names = {kind: getattr(targets, kind) for kind in ("out", "into", "orders_out", "orders_into")}
+    named = {kind: str(name) for kind, name in names.items() if name is not None}
     if not named:
         write_note(verdict.policy)
         report = build_report(command, verdict, journal, {**facts, "published": {}, "sha256": {}})
-        return Report(report, release=release_table(release))
+        return Report(report, release=release_table(lines_of(release)), orders=released_orders(release))
     try:
         digests = publish(release, verdict, confirm=lambda: _refuse_late_warnings(verdict.policy))
     except _LateWarningError:

@@ -35,6 +35,7 @@ from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
+from pysan.sources.orders import with_orders
 from pysan.sources.read import open_baskets, read_baskets
 from pysan.sources.releases import open_release, release_policy, require_all_rows
 from pysan.verification.check import Original
@@ -83,25 +84,32 @@ def judge_release(
     if original is None and original_table is not None:
         original = release
     with ExitStack() as stack:
-        loaded = _policy(release, original, policy)
+        loaded, orders = _policy(release, original, policy)
         if original is None:
-            baskets, verdict = _alone(stack, release, loaded)
+            baskets, verdict = _alone(stack, release, orders, loaded)
         else:
-            baskets, verdict = _against(stack, release, original, original_table, loaded)
+            baskets, verdict = _against(stack, release, orders, original, original_table, loaded)
         report = build_report(command, verdict, journal, release_facts(release, baskets, verdict))
     write_report_files(report, loaded)
     return report
 
 
-def _policy(release: object, original: object, policy: Policy) -> Policy:
+def _policy(release: object, original: object, policy: Policy) -> tuple[Policy, object]:
+    """The policy for reading, and the release's second table."""
     require_goal(policy)
     check_report_files(policy, [*source_files(release, policy), original])
     # The recipient has every column of the release.
-    return replace(policy, targets=Targets(), release_columns=replace(policy.release_columns, keep=(), keep_all=True))
+    columns = replace(policy.release_columns, keep=(), keep_all=True)
+    # --orders is the release's second table, unless the policy says where that went. Then it is the original's.
+    written = policy.targets.orders_out or policy.targets.orders_into
+    reading = policy.reading if written and original is not None else replace(policy.reading, orders=None)
+    orders = policy.reading.orders if written is None else written
+    return replace(policy, reading=reading, targets=Targets(), release_columns=columns), orders
 
 
-def _alone(stack: ExitStack, release: object, policy: Policy) -> tuple[Baskets, Verdict]:
+def _alone(stack: ExitStack, release: object, orders: object, policy: Policy) -> tuple[Baskets, Verdict]:
     baskets = require_all_rows(stack.enter_context(open_baskets(release, policy)))
+    baskets = with_orders(baskets, orders, policy, is_release=True)
     counts = count_source(baskets)
     goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
     goal = with_selected(goal, policy, counts, before_edits=False)
@@ -118,7 +126,7 @@ def _previous(release: object, counts: TableCounts, policy: Policy, vocabulary: 
 
 
 def _against(
-    stack: ExitStack, release: object, original: object, original_table: str | None, policy: Policy
+    stack: ExitStack, release: object, orders: object, original: object, original_table: str | None, policy: Policy
 ) -> tuple[Baskets, Verdict]:
     reading, in_database = policy.reading, is_database(release)
     original_reading = _original_reading(release, original, original_table, reading)
@@ -129,6 +137,7 @@ def _against(
         edited = require_all_rows(read_baskets(source.engine, release, named, source.shape))
     else:
         edited = open_release(stack, release, policy, source.shape, named=in_database, keep_all=True)
+    edited = with_orders(edited, orders, policy, is_release=True)
     goal = read_goal(counts, policy, database=(source if is_database(original) else edited).engine)
     differences = _differences(stack.enter_context(source.engine.scratch()), counts, edited, policy)
     edited = _respelled(edited, counts.vocabulary)

@@ -41,8 +41,8 @@ def _leaves(report: Figures) -> Iterator[str]:
         )
     left_out = f" Left out: {listed(columns['left_out'], 12)}." if columns["left_out"] else ""
     yield f"Columns: {listed(columns['released'], 24)}.{left_out}"
-    if orders := report.get("orders"):
-        yield f"Beside it, a table of {counted(orders['rows'], 'order')}: {listed(orders['columns'], 24)}."
+    if report["order_columns"]:
+        yield f"A second table has a row for each transaction, with {listed(report['order_columns'], 24)}."
 
 
 def digests(report: Figures) -> list[tuple[str, str]]:

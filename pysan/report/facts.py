@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from sqlglot import exp
 
+from pysan.columns.second_table import lines_of
 from pysan.engines.statements import as_text, statement
 from pysan.errors import InputError, did_you_mean
 from pysan.policy.goal import Goal
@@ -27,13 +28,15 @@ _NAMING = re.compile("name|descr|title|label", re.IGNORECASE)
 def release_facts(source: object, release: Baskets, verdict: Verdict, edits: pa.Table | None = None) -> dict[str, Any]:
     original = verdict.side_effects.stats.counts.baskets if verdict.side_effects else None
     released = [each.name for each in release.shape.staged.values()]
+    lines = [each.name for each in lines_of(release).shape.staged.values()]
     had = [*(each.name for each in original.shape.kept), *original.shape.left_out] if original else []
     baskets = _changed_baskets(original, edits) if original and edits is not None else []
     shown = {item for basket in baskets for item in (*basket["before"], *basket["after"])}
     return {
         "source": source_name(source, verdict.policy),
         "rows": [original.row_count if original else None, release.row_count],
-        "columns": {"released": released, "left_out": [name for name in had if name not in released]},
+        "columns": {"released": lines, "left_out": [name for name in had if name not in released]},
+        "order_columns": list(release.shape.order_columns),
         "item_names": _item_names(original or release, verdict, shown),
         "changed_baskets": baskets,
     }

@@ -10,6 +10,7 @@ from pysan.verification.checks import (
     max_value_change,
     must_keep,
     never_edit,
+    orders,
     reading,
     rewritten_columns,
     secrets,
@@ -38,5 +39,6 @@ CHECKS: dict[str, Check] = {
     "kept columns": kept_columns.check,
     "rewritten columns": rewritten_columns.check,
     "audit": audit.check,
+    "second table": orders.check,
     "warnings": warnings.check,
 }
