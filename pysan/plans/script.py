@@ -47,11 +47,14 @@ def write_script(spec: ScriptSpec, fingerprint: str, edits: pa.Table, into: str 
     script.leave_source()
     script.step("Edit the copy.")
     _edit(script, spec.shape, staged, edits)
+    staged = spec.column_steps.rewrite(script, staged)
     script.step("Count the patterns afresh.")
     _recount(script, spec, staged)
+    spec.column_steps.check_views(script, staged)
     finished = select_from(staged) if spec.key_check is None else _pseudonyms(script, spec, staged, spec.key_check)
     script.step("Publish.")
     script.publish(finished, spec.release, spec.columns, spec.target, spec.overwrite)
+    spec.column_steps.publish_orders(script, finished, spec.target, spec.overwrite)
     return script.commit()
 
 

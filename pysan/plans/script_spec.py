@@ -1,14 +1,16 @@
 """What a plan notes so that its SQL script can be written without a connection."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sqlglot import exp
 
+from pysan.columns.second_table import lines_of
 from pysan.engines.base import Column
 from pysan.engines.scripts import FINISHED
 from pysan.engines.statements import statement
 from pysan.mining.source_stats import Supports, margin
+from pysan.plans.script_views import ColumnSteps
 from pysan.policy.patterns import Pattern
 from pysan.policy.thresholds import narrow
 from pysan.publishing.export import released_rows
@@ -46,6 +48,7 @@ class ScriptSpec:
     limits: tuple[Limit, ...]
     transaction_count: int
     key_check: str | None  # None where tids are released as they are
+    column_steps: ColumnSteps = field(default_factory=ColumnSteps)
 
 
 def can_script(source: Baskets) -> bool:
@@ -64,11 +67,12 @@ def note_script_spec(
         dialect=engine.dialect,
         read=engine.render(query),
         shape=source.shape,
-        release=engine.render(released_rows(replace(release, rows=exp.table_(FINISHED)))),
-        columns=tuple(engine.describe(released_rows(release))),
+        release=engine.render(released_rows(replace(lines_of(release), rows=exp.table_(FINISHED)))),
+        columns=tuple(engine.describe(released_rows(lines_of(release)))),
         target=tuple(part.name for part in engine.target(into).parts) if into else (f"{read}_public",),
         overwrite=into is not None and policy.targets.overwrite,
         limits=tuple(_limits(verdict, before)),
+        column_steps=ColumnSteps.note(source, release, verdict),
         transaction_count=verdict.counted.transaction_count,
         key_check=None if keys is None else engine.one_row(statement("plans/key_check", derived_keys=keys))[0],
     )

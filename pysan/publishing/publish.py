@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sqlglot import exp
 
+from pysan.columns.second_table import lines_of
 from pysan.editing.differences import distinct_pairs
 from pysan.editing.labels import respell_items
 from pysan.editing.pseudonyms import read_key
@@ -19,6 +20,7 @@ from pysan.policy.policy import Policy
 from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.publishing.atomic_files import check_output, flush, pending_file
 from pysan.publishing.export import SUFFIXES, check_format, pairs_of, released_rows, write_release
+from pysan.publishing.orders import check_order_targets, order_rows, pending_orders
 from pysan.sources.baskets import Baskets
 from pysan.verification.recount import recount
 from pysan.verification.verdict import Verdict
@@ -30,6 +32,7 @@ def check_targets(source: object, policy: Policy) -> None:
     if targets.out is not None and (targets.out.suffix or not capabilities(source).write_folders):
         check_output(targets.out, "--out", SUFFIXES, [*source_files(source, policy), *policy.inputs], targets.overwrite)
     check_format(policy)
+    check_order_targets(policy, [*source_files(source, policy), *policy.inputs])
     read_key(policy.release_columns)
 
 
@@ -46,6 +49,7 @@ def publish(release: Baskets, verdict: Verdict, confirm: Callable[[], None] = la
     """
     assert not verdict.faults
     targets, digests = verdict.policy.targets, {}
+    both, release = release, lines_of(release)
     with stage("publish"), ExitStack() as pending:
         if targets.out is not None and not targets.out.suffix:
             rows = released_rows(release, for_file=True)
@@ -57,9 +61,15 @@ def publish(release: Baskets, verdict: Verdict, confirm: Callable[[], None] = la
                 _require_verified(engine, written, release, verdict)
             flush(draft)
             digests[str(targets.out)] = _sha256(draft)
+        if targets.orders_out is not None:
+            draft = pending.enter_context(pending_orders(both, verdict.counted.transaction_count, verdict.policy))
+            digests[str(targets.orders_out)] = _sha256(draft)
         confirm()
-        if targets.into is not None:
-            release.engine.publish({targets.into: released_rows(release)}, targets.overwrite)
+        tables = {} if targets.into is None else {targets.into: released_rows(release)}
+        if targets.orders_into is not None:
+            tables[targets.orders_into] = order_rows(both)
+        if tables:
+            release.engine.publish(tables, targets.overwrite)
     return digests
 
 
