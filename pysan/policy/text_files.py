@@ -23,7 +23,7 @@ _NOT_WESTERN = re.compile(
     rb"|[\x80-\x9f\xa1-\xff]{4}|[\xc0-\xff]{3}|\xa8[\xa1-\xbf]"  # a word in another script, or an accent in GBK
     rb"|[\x81\x8d\x8f\x90\x9d]"  # a byte that cp1252 lacks
 )
-_SEAMS = re.compile(r"(?<![^\r\n])[\ufeff\x1a]++|(?<!\x1a)\x1a++\Z")
+_SEAMS = re.compile(r"(?<![^\r\n])[\ufeff\x1a\f]++|(?<!\x1a)\x1a++\Z")
 
 
 def detect_encoding(chunks: Callable[[], Iterable[bytes]], name: object, code_page: str | None) -> str:
@@ -98,5 +98,5 @@ def decode(data: bytes, name: object, code_page: str | None = None) -> str:
 
 
 def without_seams(lines: str) -> str:
-    """Drops the byte-order mark that starts a file and the Ctrl-Z that ends one, also where files were joined."""
-    return _SEAMS.sub("", lines) if "\ufeff" in lines or "\x1a" in lines else lines
+    """Drops the marks that start a file or a page and the Ctrl-Z that ends a file, also where files were joined."""
+    return _SEAMS.sub("", lines) if any(mark in lines for mark in "\ufeff\x1a\f") else lines

@@ -49,4 +49,5 @@ def queried(engine: Engine, table: Source, query: str, source: object) -> Source
         is_lines=table.is_lines and names == ["tid", "item"],
         numerals=False,
         headings=None,
+        first_rows=None,
     )

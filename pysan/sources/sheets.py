@@ -32,7 +32,9 @@ def read_text_files(files: Files, context: ReadContext) -> Source:
         if len(files.paths) > 1 and not "".join(head).strip():
             continue
         reading = by_header.get("".join(head[:1]), context.reading)
-        inferences.append(find_dialect(head, file, files.format, reading, context.like))
+        # Below a header that is known, only the next few lines can change the dialect.
+        lines = head if reading is context.reading else head[:50]
+        inferences.append(find_dialect(lines, file, files.format, reading, context.like))
         found[plain] = dialect = inferences[-1].value
         if dialect.grid.header_line == 1:
             by_header[head[0]] = replace(reading, header="yes", separator=dialect.separator or reading.separator)

@@ -30,6 +30,8 @@ class Source:
     headings: Callable[[], Sequence[str]] | None = None  # column names as written, where DuckDB may have changed them
     lacking: Mapping[str, Path] = field(default_factory=dict)  # columns that some file does not have
     fallback_reader: Callable[[], "Source"] | None = None  # the same rows by a reader that takes what DuckDB's refuses
+    # So many rows as text, without a statement. One on every column could send the file to the fallback reader.
+    first_rows: Callable[[int], Sequence[Sequence[str]]] | None = None
     inferences: tuple[Inference[Any], ...] = ()  # by which its header, or its lines' layout, was found
     in_database: bool = False  # where the order of rows means nothing, unless the user says so
 

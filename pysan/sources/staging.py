@@ -98,7 +98,7 @@ def _look_at_tids(baskets: Baskets, arranged: Arranged) -> tuple[list[tuple[str,
     pairs = list(zip(first[0].to_pylist(), first[1].to_pylist(), strict=True))
     if shape.tid[0].kind is not Kind.TEXT:
         return pairs, []
-    return pairs, tids.find_words(baskets.engine, baskets.rows, tid, _headings(arranged))
+    return pairs, tids.find_words(baskets.engine, baskets.rows, tid, first[0].to_pylist(), _headings(arranged))
 
 
 def _headings(arranged: Arranged) -> list[str]:

@@ -76,14 +76,17 @@ def count_blanks(engine: Engine, relation: exp.Expr, tid: Sequence[Column], item
     return int(count), int(runs)
 
 
-def find_words(engine: Engine, rows: exp.Expr, tid: exp.Expr, headings: Sequence[str]) -> list[str]:
-    """The text tids that may be totals, missing values, headings or a spreadsheet's numbers. A few of them."""
-    words = {
-        form(word) for word in (*clues.TOTALS, *clues.MISSING) for form in (str, str.upper, str.title, str.capitalize)
-    }
-    text = as_text(tid)
-    suspect = text.isin(*sorted({*words, *headings, "NaN"})).or_(text.like("%E+%"))
-    return sorted(engine.fetch(select_from(rows, text.as_("word")).where(suspect).distinct().limit(100))[0].to_pylist())
+def find_words(
+    engine: Engine, rows: exp.Expr, tid: exp.Expr, first: Sequence[str], headings: Sequence[str]
+) -> list[str]:
+    """A few of the text tids that may be totals, missing values, headings or, among numbers, a spreadsheet's."""
+    forms = (str, str.upper, str.title, str.capitalize)
+    words = {form(word) for word in (*clues.TOTALS, *clues.MISSING) for form in forms}
+    tests = [as_text(tid).isin(*sorted({*words, *headings, "NaN"}))]
+    # Each test by itself, since DuckDB would compare a tid with every word if they were joined by OR.
+    spreadsheet = [as_text(tid).like("%E+%")] * any(map(clues.is_number, first))
+    queries = (select_from(rows, as_text(tid).as_("word")).where(test).distinct() for test in (*tests, *spreadsheet))
+    return sorted(word for query in queries for word in engine.fetch(query.limit(100))[0].to_pylist())
 
 
 def find_rounded(pairs: Sequence[tuple[str, str]], words: Sequence[str]) -> str | None:

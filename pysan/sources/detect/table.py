@@ -62,11 +62,15 @@ class Table:
     def sample(self) -> Sample:
         """Without a last row of totals."""
         columns = self.columns.all
-        texts = (as_text(column(each.name)).as_(f"c{place}") for place, each in enumerate(columns))
         limit = min(1000, 20 + 100_000 // len(columns))
-        fetched = self.engine.fetch(select_from(self.source.relation, *texts).limit(limit))
-        values = [[value or "" for value in cells.to_pylist()] for cells in fetched.columns]
-        has_totals = len(fetched) > 2 and any(clues.names_total(ids[-1]) and clues.are_ids(ids) for ids in values[:2])
+        if self.source.first_rows:
+            rows = self.source.first_rows(limit)
+            values = [[row[place] for row in rows] for place in range(len(columns))]
+        else:
+            texts = (as_text(column(each.name)).as_(f"c{place}") for place, each in enumerate(columns))
+            fetched = self.engine.fetch(select_from(self.source.relation, *texts).limit(limit))
+            values = [[value or "" for value in cells.to_pylist()] for cells in fetched.columns]
+        has_totals = any(len(ids) > 2 and clues.names_total(ids[-1]) and clues.are_ids(ids) for ids in values[:2])
         return {each: cells[: len(cells) - has_totals] for each, cells in zip(columns, values, strict=True)}
 
     def heading(self, each: Column) -> str:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
 
 from sqlglot import exp
 
@@ -100,7 +102,14 @@ def _tables(found: dict[Utf8File, Dialect], files: Files, context: ReadContext, 
             parts.append(Part(plain.name, rows, dialect.grid.headings, partitions))
     for (dialect, shared), plains in alike.items():
         parts.append(Part(plains[0].name, _scan_table(plains, dialect), dialect.grid.headings, dict(shared)))
-    return join_parts(parts)
+    uniform = len({part.headings for part in parts}) == 1 and not any(part.partitions for part in parts)
+    return replace(join_parts(parts), first_rows=partial(_first_rows, found) if uniform else None)
+
+
+def _first_rows(found: dict[Utf8File, Dialect], count: int) -> list[list[str]]:
+    width = len(next(iter(found.values())).grid.headings)
+    rows = (cells for plain, its in found.items() for _, cells in its.grid.without_headers(its.rows(plain)))
+    return [(cells + [""] * width)[:width] for cells in islice(filter(any, rows), count)]
 
 
 def _scan_table(plains: list[Utf8File], dialect: Dialect) -> exp.Expr:
