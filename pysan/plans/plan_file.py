@@ -16,6 +16,7 @@ from pysan.engines.base import Column
 from pysan.engines.scripts import SCRIPTS
 from pysan.errors import InputError
 from pysan.plans.script_spec import Limit, ScriptSpec
+from pysan.plans.script_views import ColumnSteps
 from pysan.policy.editing import Editing
 from pysan.policy.goal import Goal
 from pysan.policy.patterns import Pattern
@@ -25,6 +26,7 @@ from pysan.policy.thresholds import Threshold
 from pysan.policy.viewing import View, Viewing
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Shape
+from pysan.sources.orders import orders_table
 from pysan.verification.previous_releases import table_named
 
 FORMAT_VERSION = 2
@@ -57,8 +59,10 @@ def frozen_settings(policy: Policy, goal: Goal) -> dict[str, Any]:
             policy.protection,
         )
         for member in fields(group)
-        if (value := getattr(group, member.name)) != member.default and member.name != "hide_table"
+        if member.name not in ("hide_table", "orders") and (value := getattr(group, member.name)) != member.default
     }
+    if isinstance(orders := policy.reading.orders, str | PathLike):
+        settings["orders"] = orders_table(orders) or Path(orders)
     if not isinstance(settings.get("items"), str | PathLike):
         settings.pop("items", None)
     patterns = {
@@ -248,6 +252,7 @@ def _script_spec(stored: dict[str, Any]) -> ScriptSpec:
             per_transaction=tuple(_texts(shape.get("per_transaction", []))),
             per_item=tuple(_texts(shape.get("per_item", []))),
         ),
+        column_steps=ColumnSteps.parse(stored.get("column_steps", {})),
         release=_typed(stored["release"], str),
         columns=columns(stored["columns"]),
         target=tuple(_texts(stored["target"])),
