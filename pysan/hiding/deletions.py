@@ -60,7 +60,7 @@ class Deletions:
         rows = problem.supporting(secret.items)
         rows = rows[~self._broken(rows, secret.items)]
         pairs = self._pairs_of(rows, secret.items).ravel()
-        on_left = np.isin(self.items[pairs], secret.antecedent)
+        on_left = np.isin(self.items[pairs], secret.antecedent) & self._lowers_left(secret)
         value = np.zeros(len(pairs)) if problem.pair_values is None else problem.pair_values[pairs]
         lengths, rarity = self._lengths[self.rows[pairs]], -problem.item_support[self.items[pairs]]
         # Emptying a basket comes last, since it can lower the threshold.
@@ -96,7 +96,11 @@ class Deletions:
             int(self._broken(self._problem.supporting(side), side).sum()) if side else 0
             for side in (secret.items, secret.antecedent)
         )
-        return secret.support - whole, secret.antecedent_support - left
+        return secret.support - whole, secret.antecedent_support - left * self._lowers_left(secret)
+
+    def _lowers_left(self, secret: Secret) -> bool:
+        """A moved item keeps its support."""
+        return not (self._problem.moves and len(secret.antecedent) == 1)
 
     def _broken(self, rows: Ints, itemset: Itemset) -> Flags:
         return np.asarray(self.gone[self._pairs_of(rows, itemset)].any(axis=1))
