@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pysan.auditing.itemsets import Itemsets, PairCounts, describe
-from pysan.engines.statements import select_from
+from pysan.auditing.itemsets import ItemLengths, Itemsets, PairCounts, describe
+from pysan.auditing.occurrences import Lengths
+from pysan.engines.statements import select_from, statement, union_all
 from pysan.mining.candidates import candidates
 from pysan.mining.index import Index, TableCounts, build_index
 from pysan.mining.itemsets import TooManyItemsetsError, mine_itemsets
@@ -51,7 +52,9 @@ class Candidates:
         return _matrix_supports(self.pairs, items)
 
 
-def count_candidates(counts: TableCounts, min_count: int, named: set[str], longest: int, limit: int) -> Candidates:
+def count_candidates(
+    counts: TableCounts, lengths: Lengths, min_count: int, named: set[str], longest: int, limit: int
+) -> Candidates:
     """`named` items are looked at even where there is no room for all that are nearly frequent."""
     nearly, gaps = max(1, int(np.ceil(NEARLY * min_count))), []
     row_counts = counts.item_rows["row_count"].to_numpy()
@@ -63,7 +66,7 @@ def count_candidates(counts: TableCounts, min_count: int, named: set[str], longe
         extra = [label for label, rows in zip(labels, row_counts, strict=True) if label in named and rows >= nearly]
         gaps.append(f"Only the {_MOST_ITEMS:,} commonest items were used to list and to predict itemsets.")
     index = build_index(counts, floor, extra)
-    pairs, longer = _count_pairs(index), {}
+    pairs, longer = _count_pairs(index, lengths), {}
     if longest >= 3:
         longer[3] = _triples(index, pairs, nearly, gaps)
     if longest >= 4:
@@ -80,13 +83,18 @@ def _least_to_fit(values: Ints, most: int) -> int:
     return int(np.sort(values)[-most - 1]) + 1 if len(values) > most else 0
 
 
-def _count_pairs(index: Index) -> PairCounts:
+def _count_pairs(index: Index, lengths: Lengths) -> PairCounts:
     together = np.diag(index.item_support.astype(np.float64))
-    with index.engine.scratch() as scratch:
-        counted = index.engine.fetch(select_from(scratch.adopt(count_pairs(index, 1))))
+    engine, counts = index.engine, index.counts
+    with engine.scratch() as scratch:
+        counted = engine.fetch(select_from(scratch.adopt(count_pairs(index, 1))))
+    tables = {"pairs": union_all([shard.pairs for shard in index.shards]), "transactions": counts.transactions}
+    held = engine.fetch(statement("audit/item_lengths", lengths=lengths.table, **tables))
+    items, sizes, holders = (values.to_numpy() for values in held.columns)
+    by_band = ItemLengths.of(len(together), items, sizes, holders, lengths.by_slice[""])
     first, second, support = (values.to_numpy() for values in counted.columns)
     together[first, second] = together[second, first] = support
-    return PairCounts(together, index.counts.transaction_count)
+    return PairCounts(together, counts.transaction_count, by_band)
 
 
 def _matrix_supports(pairs: PairCounts, items: Ints) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pysan.auditing.analyses import interaction
 from pysan.auditing.itemsets import Itemsets, PairCounts, rarest_three
-from pysan.auditing.registry import PAIR_PREDICTORS, SUBSET_PREDICTORS
+from pysan.auditing.registry import BY_LENGTH, PAIR_PREDICTORS, SUBSET_PREDICTORS
 from pysan.problem.arrays import Flags, Floats, Ints
 
 _STEPS = 16  # a prediction is rounded to so many parts of a transaction, so that its last digits decide nothing
@@ -49,8 +49,9 @@ class Predictions:
         )
         first, second = rarest[:, [0, 0, 1]], rarest[:, [1, 2, 2]]
         for name, matrix in self._matrices.items():
-            growth = self._look_up(matrix, first, second) / np.maximum(self._pairs.together[first, second], 1)
-            predicted[name] = base * growth.prod(axis=1)
+            if name != BY_LENGTH:
+                growth = self._look_up(matrix, first, second) / np.maximum(self._pairs.together[first, second], 1)
+                predicted[name] = base * growth.prod(axis=1)
         return {name: _rounded(values) for name, values in predicted.items()}
 
     @staticmethod

@@ -8,10 +8,11 @@ from sqlglot import exp
 
 from pysan.auditing.candidates import Candidates
 from pysan.auditing.itemsets import Thresholds
-from pysan.auditing.occurrences import LONGEST, Occurrences, Suspect, count_occurrences
+from pysan.auditing.occurrences import LONGEST, Occurrences, Suspect, count_lengths, count_occurrences
 from pysan.auditing.ranks import Guesses, Ranks, rank_patterns
 from pysan.auditing.registry import TESTS, analysis_names
 from pysan.auditing.tables import AuditedTable, union_tables, view_table, whole_table
+from pysan.engines.base import Scratch
 from pysan.expressions.values import ExpressionError
 from pysan.mining.index import TableCounts
 from pysan.policy.patterns import Pattern
@@ -107,7 +108,7 @@ def run_audit(
     """
     policy, secrets = release.policy, release.goal.secrets
     gaps = [f"{secret} has more than {LONGEST} items." for secret in secrets if len(secret.items) > LONGEST]
-    tables = [whole_table(counts, secrets, policy)]
+    tables = [whole_table(counts, release.goal, policy)]
     for view in dict.fromkeys(views) if secrets else ():
         try:
             tables.append(view_table(release, source, view))
@@ -116,26 +117,30 @@ def run_audit(
     if earlier and policy.hiding.from_now_on:
         gaps.append("With --from-now-on, the unions with earlier releases are not audited.")
     else:
-        tables += union_tables(release.baskets, earlier, secrets, policy)
+        tables += union_tables(release.baskets, earlier, release.goal, policy)
     examinations: dict[Pattern, list[Examination]] = {secret: [] for secret in secrets}
     for table in tables:
-        for each in _examine(table, policy, gaps):
-            examinations[each.suspect.secret].append(each)
+        with table.engine.scratch() as scratch:
+            for each in _examine(table, policy, scratch, gaps):
+                examinations[each.suspect.secret].append(each)
     if unranked := [str(table.name) for table in tables if table.ranked is None]:
         gaps.append(f"The secrets were mined and counted, but not ranked, in {'; '.join(unranked)}.")
     return Audit(policy.protection.guesses_for(len(secrets)), examinations, tuple(dict.fromkeys(gaps)))
 
 
-def _examine(table: AuditedTable, policy: Policy, gaps: list[str]) -> Iterator[Examination]:
+def _examine(table: AuditedTable, policy: Policy, scratch: Scratch, gaps: list[str]) -> Iterator[Examination]:
     suspects = [suspect for suspect in table.suspects if len(suspect.parts) <= LONGEST]
-    slices = count_occurrences(table.engine, table.sliced, suspects) if suspects else {}
+    if not suspects:
+        return
+    lengths = count_lengths(table.engine, table.sliced, scratch)
+    slices = count_occurrences(table.engine, table.sliced, lengths, suspects)
     for label, found in slices.items():
         size = found[0].transaction_count
         thresholds = Thresholds(size, table.min_count(size), policy.mining.min_confidence)
         ranks = Ranks([{} for _ in suspects], None, [])
         if table.ranked is not None:
             with table.ranked() as counts:
-                ranks = rank_patterns(counts, thresholds, list(zip(suspects, found, strict=True)), policy)
+                ranks = rank_patterns(counts, lengths, thresholds, list(zip(suspects, found, strict=True)), policy)
             gaps += [f"In {table.name}: {gap}" if table.name else gap for gap in ranks.gaps]
         # Strong protection starts from the release's own pair counts. Those of other tables are let go.
         candidates = ranks.candidates if table.name is None else None

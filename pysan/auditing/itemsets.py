@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pysan.auditing.occurrences import Occurrences
+from pysan.auditing.occurrences import Occurrences, length_band
 from pysan.problem.arrays import Flags, Floats, Ints
 
 
@@ -83,11 +83,32 @@ def describe_suspect(occurrences: Occurrences, numbers: Ints) -> Itemsets:
 
 
 @dataclass(frozen=True, eq=False)
+class ItemLengths:
+    """Transactions by band of length, with a column for each band."""
+
+    within: Floats  # a row for each item: those that hold it
+    beside: Floats  # the same, not counting the item in the length
+    sizes: Floats  # all of them
+
+    @classmethod
+    def of(cls, item_count: int, items: Ints, lengths: Ints, counts: Ints, by_length: Ints) -> "ItemLengths":
+        """So many transactions of each length hold each item."""
+        sizes = np.bincount(length_band(np.arange(len(by_length))), by_length)
+
+        def by_band(bands: Ints) -> Floats:
+            cells = items.astype(np.int64) * len(sizes) + bands
+            return np.bincount(cells, counts, item_count * len(sizes)).reshape(item_count, len(sizes))
+
+        return cls(by_band(length_band(lengths)), by_band(length_band(lengths - 1)), sizes)
+
+
+@dataclass(frozen=True, eq=False)
 class PairCounts:
     """How often each two of the common items share a transaction. The diagonal has their own supports."""
 
     together: Floats
     transaction_count: int
+    lengths: ItemLengths
 
     def __len__(self) -> int:
         return len(self.together)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from sqlglot import exp
 
-from pysan.engines.base import Engine
+from pysan.engines.base import Engine, Scratch
 from pysan.engines.statements import statement
 from pysan.policy.patterns import Pattern
 from pysan.problem.arrays import Floats, Ints
@@ -82,8 +82,23 @@ class Occurrences:
         return max(float((holding(part) * holding(self.whole ^ part) / np.maximum(sizes, 1)).sum()) for part in parts)
 
 
-def count_occurrences(engine: Engine, sliced: exp.Expr, suspects: Sequence[Suspect]) -> dict[str, list[Occurrences]]:
-    """By slice, each suspect's occurrences. `sliced` has the columns slice, tid and item."""
+@dataclass(frozen=True, eq=False)
+class Lengths:
+    table: exp.Table  # slice, tid, item_count
+    by_slice: dict[str, Ints]  # how many transactions have each length
+
+
+def count_lengths(engine: Engine, sliced: exp.Expr, scratch: Scratch) -> Lengths:
+    """`sliced` has the columns slice, tid and item."""
+    table = scratch.create(statement("audit/lengths", sliced=sliced))
+    counted = _by_slice(engine.fetch(statement("audit/length_counts", lengths=table)))
+    return Lengths(table, {name: np.bincount(*counted[name]).astype(np.int64) for name in sorted(counted)})
+
+
+def count_occurrences(
+    engine: Engine, sliced: exp.Expr, lengths: Lengths, suspects: Sequence[Suspect]
+) -> dict[str, list[Occurrences]]:
+    """For each slice, those of each suspect."""
     schema = pa.schema([("id", pa.int32()), ("item_bit", pa.int64()), ("label", pa.string())])
     items = [
         {"id": number, "item_bit": 1 << place, "label": label}
@@ -92,17 +107,11 @@ def count_occurrences(engine: Engine, sliced: exp.Expr, suspects: Sequence[Suspe
         for label in part
     ]
     with engine.scratch() as scratch:
-        pattern_items = scratch.load(pa.Table.from_pylist(items, schema))
-        lengths = scratch.create(statement("audit/lengths", sliced=sliced))
-        everything = engine.fetch(statement("audit/length_counts", lengths=lengths))
-        holders = engine.fetch(
-            statement("audit/occurrences", sliced=sliced, pattern_items=pattern_items, lengths=lengths)
-        )
-    found, held_by_slice = {}, _by_slice(holders)
-    for name, (length, count) in sorted(_by_slice(everything).items()):
-        by_length = np.bincount(length, count).astype(np.int64)
-        ids, held, sizes, counts = held_by_slice.get(name, np.zeros((4, 0), dtype=np.int64))
-        found[name] = []
+        tables = {"pattern_items": scratch.load(pa.Table.from_pylist(items, schema)), "lengths": lengths.table}
+        counted = _by_slice(engine.fetch(statement("audit/occurrences", sliced=sliced, **tables)))
+    found: dict[str, list[Occurrences]] = {name: [] for name in lengths.by_slice}
+    for name, by_length in lengths.by_slice.items():
+        ids, held, sizes, counts = counted.get(name, np.zeros((4, 0), dtype=np.int64))
         for number, suspect in enumerate(suspects):
             own, size = ids == number, len(suspect.parts)
             found[name].append(Occurrences(size, suspect.antecedent, held[own], sizes[own], counts[own], by_length))

@@ -11,7 +11,7 @@ from pysan.auditing.dents import Predictions, shortfall
 from pysan.auditing.form import marked_scores
 from pysan.auditing.form_clues import FormClues
 from pysan.auditing.itemsets import Itemsets, Thresholds, describe_suspect
-from pysan.auditing.occurrences import Occurrences, Suspect
+from pysan.auditing.occurrences import Lengths, Occurrences, Suspect
 from pysan.auditing.registry import MARKS, RANKINGS
 from pysan.columns.profile import Profile
 from pysan.mining.index import TableCounts
@@ -45,18 +45,19 @@ class Ranks:
 
 def rank_patterns(
     counts: TableCounts,
+    lengths: Lengths,
     thresholds: Thresholds,
     suspects: Sequence[tuple[Suspect, Occurrences]],
     policy: Policy,
 ) -> Ranks:
     longest = max(3, *(occurrences.size for _, occurrences in suspects))
     named = {label for suspect, _ in suspects for part in suspect.parts for label in part}
-    candidates = count_candidates(counts, thresholds.min_count, named, longest, policy.limits.max_itemsets)
+    candidates = count_candidates(counts, lengths, thresholds.min_count, named, longest, policy.limits.max_itemsets)
     lists = _Lists(candidates, thresholds)
     described = [describe_suspect(occurrences, candidates.numbered(suspect.parts)) for suspect, occurrences in suspects]
     guesses = [dict(lists.guesses(suspect)) for suspect in described]
     with counts.baskets.engine.scratch() as scratch:
-        clues = FormClues(Profile.released(counts.baskets, policy), suspects[0][1].by_length, scratch)
+        clues = FormClues(Profile.released(counts.baskets, policy), lengths.by_slice[""], scratch)
         for name, marked in ((name, marked) for name, find in MARKS.items() for marked in find(clues)):
             rivals, scores = marked_scores(counts.baskets, marked, candidates, lists.listed, described, thresholds)
             for found, score in zip(guesses, scores.tolist(), strict=True):

@@ -9,11 +9,11 @@ from sqlglot import exp
 
 from pysan.auditing.analyses import (
     association,
+    basket_size,
     columns,
     confidence,
     count,
     interaction,
-    lengths,
     low_rank,
     mined,
     near,
@@ -21,6 +21,7 @@ from pysan.auditing.analyses import (
     odd_rows,
     partial_correlation,
     regression,
+    uneven_lengths,
 )
 from pysan.auditing.form_clues import FormClues
 from pysan.auditing.itemsets import Itemsets, PairCounts, Thresholds
@@ -55,7 +56,11 @@ PAIR_PREDICTORS: dict[str, Callable[[PairCounts], Floats]] = {
     "rank 8": partial(low_rank.predict, rank=8),
     "rank 32": partial(low_rank.predict, rank=32),
     "neighbours": neighbours.predict,
+    "basket size": basket_size.predict,
 }
+
+# It expects no association at all, so it would predict a longer itemset far too low to tell anything.
+BY_LENGTH = "basket size"
 
 # These predict an itemset of three or more from its subsets, and may learn from the others of its length.
 SUBSET_PREDICTORS: dict[str, Callable[[Itemsets, Itemsets | None], Floats]] = {
@@ -65,7 +70,7 @@ SUBSET_PREDICTORS: dict[str, Callable[[Itemsets, Itemsets | None], Floats]] = {
 
 # The form of the data: queries of the tids that look edited.
 MARKS: dict[str, Callable[[FormClues], Iterator[exp.Expr]]] = {
-    "lengths": lengths.marks,
+    "lengths": uneven_lengths.marks,
     "gaps": columns.gaps,
     "totals": columns.totals,
     "odd rows": odd_rows.marks,

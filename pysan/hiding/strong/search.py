@@ -1,0 +1,49 @@
+"""One round of the search, in memory: the items take turns, while prices rise and side effects come into focus."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from pysan.hiding.strong.descent import ItemDescent
+from pysan.hiding.strong.limits import Limit
+from pysan.hiding.strong.nearby import NearbyPairs, NearbySnapshot
+from pysan.hiding.strong.state import ItemHolders
+
+_SWEEPS = 18  # for an effort of 1, in which the softness falls
+_MOST_FURTHER = 14  # sweeps after those, while a limit is broken
+_GROWTH = 1.8  # of a price, in each sweep that starts with its limit broken
+_HIGHEST_PRICE, _HIGHEST_WISH = 64, 0.25
+
+
+class Aim(Protocol):
+    limits: list[Limit]
+
+    def refresh(self, nearby: NearbySnapshot) -> None:
+        """Set each limit's excess and effect from the table as it is now."""
+
+
+def search(
+    aims: Sequence[Aim],
+    descents: Sequence[ItemDescent],
+    holders: ItemHolders,
+    nearby: NearbyPairs,
+    min_count: int,
+    effort: float,
+) -> None:
+    """Afterwards the limits say what was reached."""
+    limits = [limit for aim in aims for limit in aim.limits]
+    sweeps, batch = max(4, round(_SWEEPS * effort)), max(16, min_count // 3)
+    first, last = max(0.2 * min_count, 1), max(0.005 * min_count, 1)
+    for sweep in range(sweeps + _MOST_FURTHER + 1):
+        snapshot = nearby.snapshot(holders)
+        for aim in aims:
+            aim.refresh(snapshot)
+        broken = [limit for limit in limits if limit.is_broken]
+        if sweep == sweeps + _MOST_FURTHER or (sweep >= sweeps and not any(limit.binding for limit in broken)):
+            return
+        for limit in broken:
+            limit.price = min(limit.price * _GROWTH, _HIGHEST_PRICE if limit.binding else _HIGHEST_WISH)
+        # The first sweeps settle which items give way, with every near itemset in view. The rest save what they can.
+        focus = min(max(1.6 * sweep / sweeps - 0.7, 0), 0.9) / 0.9
+        softness = round(4 * first * (last / first) ** focus) / 4
+        for descent in descents[:: -1 if sweep % 2 else 1]:
+            descent.take_turn(limits, softness, batch)
