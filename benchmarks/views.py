@@ -49,7 +49,7 @@ def views_that_show(source, release, pairs):
 
 
 def other_pairs(source, count=4):
-    mined = pysan.mine(source, min_support="1%").itemsets["items"].to_pylist()
+    mined = pysan.mine(source, min_support="1%")["items"].to_pylist()
     return random.Random(0).sample(sorted(items for items in mined if len(items) == 2), count)
 
 
@@ -59,9 +59,10 @@ def losses(source, folder):
     for name, pairs in (("the four", PAIRS), ("four at random", other_pairs(source))):
         for views, edit in (([], "delete"), (VIEWS, "delete"), (VIEWS, "move")):
             out = folder / "release.parquet"
-            settings = {"keep_all": True, "view": views, "edit": edit, "out": out, "overwrite": True}
+            settings = {"keep_all": True, "view": views, "edit": edit, "out": out}
             report = pysan.sanitize(source, hide=pairs, min_support="1%", **settings)
             showing = views_that_show(source, out, pairs)
+            out.unlink()
             warned = [each["view"] for each in report["derived_views"] if each["exposed"] and each["view"] in showing]
             figures = (report[key] for key in ("deleted", "lost", "to_keep", "ghosts"))
             print("", name, len(views), edit, *figures, len(showing), len(warned), "", sep=" | ", flush=True)
@@ -86,6 +87,7 @@ def times(source, folder, copies, repeats):
         for mode in list(seconds) * repeats:
             measured = run([*command, mode])
             assert measured.status == 0, measured.stderr
+            (folder / "release.parquet").unlink()
             seconds[mode].append(measured.seconds)
         off, on = map(min, seconds.values())
         (rows,) = duckdb.sql(f"SELECT COUNT(*) FROM '{data}'").fetchone()
