@@ -16,6 +16,7 @@ from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.problem.arrays import Ints, Itemset
 from pysan.sources.baskets import Baskets
 
+_MOST_IN_32_BITS = 2_000_000_000  # transactions, of which each 63 take 64 numbers
 _ROWS_TO_A_GROUP = 32  # a guess. Where there are fewer, the database spills or the step is tried again
 
 
@@ -139,7 +140,11 @@ def transaction_slices(engine: Engine, rows: exp.Expr, row_count: int) -> list[e
 
 
 def _numbered_transactions(baskets: Baskets) -> exp.Expr:
-    return statement("mining/number_transactions", staged=baskets.rows, tid_order=_tid_order(baskets))
+    numbered = statement("mining/number_transactions", staged=baskets.rows, tid_order=_tid_order(baskets))
+    if baskets.row_count > _MOST_IN_32_BITS:
+        return numbered
+    # The narrower number makes every later table smaller.
+    return select_from(numbered, exp.column("tid"), exp.cast(exp.column("txn"), "int").as_("txn"))
 
 
 def _tid_order(baskets: Baskets) -> list[exp.Expr]:

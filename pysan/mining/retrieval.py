@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from sqlglot import exp
 
-from pysan.engines.base import Scratch
+from pysan.engines.base import Engine, Scratch
 from pysan.engines.statements import statement, union_all
 from pysan.mining.index import Index
 from pysan.problem.arrays import Ints, Itemset, Ragged
@@ -48,17 +49,30 @@ def _retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
         lengths, parts = np.zeros(len(txns), dtype=np.int64), []
         # Shards rise, so each is put in order by itself, and only its items are kept.
         for shard in index.shards:
-            held = engine.fetch(statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen))
-            if len(held):
-                txn = held["txn"].to_numpy()
+            txn, items = _held(engine, statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen))
+            if len(txn):
                 first, beyond = np.searchsorted(txns, [txn.min(), txn.max() + 1])
-                part = Ragged.from_pairs(
-                    np.searchsorted(txns[first:beyond], txn), held["item"].to_numpy(), beyond - first
-                )
+                part = Ragged.from_pairs(np.searchsorted(txns[first:beyond], txn), items, beyond - first)
                 lengths[first:beyond] = part.lengths
                 parts.append(part.values)
     transactions = Ragged(np.append(0, np.cumsum(lengths)), np.concatenate([np.zeros(0, dtype=np.int32), *parts]))
     return Retrieved(txns, transactions, counted["item_count"].to_numpy())
+
+
+def _held(engine: Engine, pairs: exp.Expr) -> tuple[Ints, Ints]:
+    """The `txn` and `item` of each pair."""
+    if not engine.can.send_lists:
+        held = engine.fetch(pairs)
+        return held["txn"].to_numpy(), held["item"].to_numpy()
+    grouped = engine.fetch(statement("mining/like_transactions", held=pairs))
+    baskets, holders = _ragged(grouped["items"]), _ragged(grouped["txns"])
+    each = baskets.take(holders.row_of_value)
+    return np.repeat(holders.values, each.lengths), each.values
+
+
+def _ragged(lists: pa.ChunkedArray) -> Ragged:
+    lengths = pc.list_value_length(lists).to_numpy()
+    return Ragged(np.append(0, np.cumsum(lengths)), pc.list_flatten(lists).to_numpy())
 
 
 def _load(scratch: Scratch, patterns: Sequence[Itemset]) -> exp.Table:
