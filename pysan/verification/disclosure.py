@@ -51,7 +51,7 @@ class DisclosureEstimate:
     ) -> None:
         """With `differences` from the table of `stats`, the cost is in proportion to them."""
         self._release, self._goal, self._policy = release, goal, policy
-        self.miner = self.index = ReleaseMiner(release, counted, goal, stats, differences)
+        self.miner = ReleaseMiner(release, counted, goal, stats, differences)
         self.min_count = policy.min_support.count(release.transaction_count)
         self.reach = -1
         self._showing = _showing(counted, goal, policy, self.min_count)
