@@ -32,7 +32,7 @@ class AnnealingParams:
     focus: Flags | None = None  # the secrets whose rows are searched, if not all
     rescue: int | None = None  # a lost entry
     rescue_rules: Ints | None = None  # splits that are lost or ghosts
-    settled: bool = False  # what the earlier search lost stays given up, and the rest is held firmly
+    settled: bool = False  # what the earlier search lost stays given up
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from pysan.methods.min_loss.annealing import SearchResult
 from pysan.methods.min_loss.building import build_model
 from pysan.methods.min_loss.editable import find_editable
-from pysan.methods.min_loss.portfolio import search_edits
+from pysan.methods.min_loss.portfolio import lessen_value, search_edits
 from pysan.methods.min_loss.proof import Prover
 from pysan.methods.min_loss.quotas import locked_pairs
 from pysan.methods.min_loss.refusal import NOT_EXHAUSTED, refuse_if_held_back, refuse_if_too_costly, support_change
@@ -34,6 +34,8 @@ def hide_secrets(problem: Problem, search: Search) -> Outcome:
     proof = Prover(model, result, search, deadline, problem.limits.jobs, problem.min_count - _lowest_count(problem))
     if provable:
         proof.prove()
+    if model.values is not None:
+        proof.result = lessen_value(model, proof.result, search, deadline, problem.limits.jobs)
     score, edits = proof.result.score, model.edits(proof.result.state)
     if score.exposed:
         short = model.shortfalls(proof.result.state, model.arrays.secrets.by_confidence)

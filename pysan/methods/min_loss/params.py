@@ -75,6 +75,7 @@ def saving_params(seed: int, number: int) -> AnnealingParams:
         tuning.VALUE_SWEEPS,
         heat=random.uniform(*tuning.VALUE_HEAT),
         edit_price=_between(random, *tuning.VALUE_PRICES),
+        beyond=0,
         settled=True,
     )
 

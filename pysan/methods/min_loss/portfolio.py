@@ -3,8 +3,9 @@
 import itertools
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -25,10 +26,24 @@ from pysan.solving.budget import Deadline
 
 
 def search_edits(model: SearchModel, search: Search, deadline: Deadline, jobs: int | None) -> SearchResult:
+    with _portfolio(model, search, deadline, jobs) as portfolio:
+        return portfolio.run()
+
+
+def lessen_value(
+    model: SearchModel, best: SearchResult, search: Search, deadline: Deadline, jobs: int | None
+) -> SearchResult:
+    """At no more loss."""
+    with _portfolio(model, search, deadline, jobs) as portfolio:
+        return portfolio.with_less_value(best)
+
+
+@contextmanager
+def _portfolio(model: SearchModel, search: Search, deadline: Deadline, jobs: int | None) -> Iterator["_Portfolio"]:
     interrupted = threading.Event()
     with ThreadPoolExecutor(min(2, jobs or 2)) as pool:
         try:
-            return _Portfolio(model, search, pool, lambda: interrupted.is_set() or deadline.passed).run()
+            yield _Portfolio(model, search, pool, lambda: interrupted.is_set() or deadline.passed)
         finally:
             interrupted.set()
 
@@ -67,9 +82,9 @@ class _Portfolio:
             best = min(best, *ends, key=_score)
             # The runner-up gets two rounds to overtake.
             chains = ends[:2] if number < 1 and fresh_share else [min(ends, key=_score)] * 2
-        return self._with_fewer_edits(best) if self._model.values is None else self._with_less_value(best)
+        return self._with_fewer_edits(best) if self._model.values is None else best
 
-    def _with_less_value(self, best: SearchResult) -> SearchResult:
+    def with_less_value(self, best: SearchResult) -> SearchResult:
         budget = self._spent + tuning.VALUE_WORK * tuning.WORK * self._effort
         for number in range(math.ceil(tuning.VALUE_ROUNDS * self._effort)):
             if self._stopped() or best.score.exposed or self._spent >= budget:

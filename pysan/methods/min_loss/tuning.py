@@ -112,9 +112,9 @@ PULL_WIDTH = 0.3  # of an entry's slack
 
 # Set by trial on Online Retail with its sales as values, and on the small tables of the tests.
 
-VALUE_SWEEPS, VALUE_HEAT, VALUE_PRICES = 14, (0.05, 0.7), (3e-4, 0.1)
+VALUE_SWEEPS, VALUE_HEAT, VALUE_PRICES = 14, (0.05, 0.6), (0.003, 0.5)
 VALUE_WORK = 0.5  # beside WORK
-VALUE_ROUNDS = 24  # at most
+VALUE_ROUNDS = 12  # at most
 FIRST_QUOTA_PRICE = 1e-4
 QUOTA_GAIN, QUOTA_STEP = 10, (-0.5, 2.0)  # as for the budget
 QUOTA_RELIEF = 3  # the factor on an overdrawn pool's price, sweep by sweep, before the repair
