@@ -22,10 +22,10 @@ with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan
     from pysan.policy.settings import Hiding, Reading
     from pysan.policy.text_files import decode
     from pysan.policy.vocabulary import Kind, Vocabulary
+    from pysan.sources.detect.dialects import sniff
     from pysan.sources.detect.packed import Packing
     from pysan.sources.formats.arff import parse_arff
     from pysan.sources.formats.cells import quote, split_rows
-    from pysan.sources.formats.delimited import sniff
     from pysan.sources.formats.json_lines import parse_json
     from pysan.sources.formats.rows import pairs_of, table_of
     from pysan.sources.formats.spmf import spmf_rows

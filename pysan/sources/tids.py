@@ -11,8 +11,8 @@ from pysan.engines.base import Column, Engine
 from pysan.engines.statements import as_text, column, select_from, statement
 from pysan.sources import clues
 
-_SPREADSHEET_NOTATION = re.compile(r"[0-9](?:[.,][0-9]{1,5})?E\+(?:1[1-9]|[2-9][0-9])")
-_LONG_NUMBER = re.compile(r"[0-9]{12,40}(?:\.0)?|[0-9](?:\.[0-9]+)?[eE]\+?[1-3][0-9]")
+_SPREADSHEET_NOTATION = re.compile(r"[0-9](?:[.,][0-9]{1,5})?E\+0?(?:1[1-9]|[2-9][0-9])")
+_LONG_NUMBER = re.compile(r"[0-9]{12,40}(?:\.0)?|[0-9](?:\.[0-9]+)?[eE]\+?0?[1-3][0-9]")
 
 
 def row_order(engine: Engine) -> exp.Expr:
@@ -96,7 +96,7 @@ def find_rounded(pairs: Sequence[tuple[str, str]], words: Sequence[str]) -> str 
         return str(shown)
     # Times and round serial numbers end in zeros too, but only merged baskets name many items twice.
     suspects = list(filter(_may_be_rounded, tids))
-    return suspects[0] if len(suspects) >= 0.9 * len(tids) > 0 and len(set(pairs)) < 0.9 * len(pairs) else None
+    return suspects[0] if len(suspects) >= 0.9 * len(tids) > 0 and len(set(pairs)) < 0.97 * len(pairs) else None
 
 
 def _may_be_rounded(tid: str) -> bool:
@@ -105,4 +105,5 @@ def _may_be_rounded(tid: str) -> bool:
         return False
     number = Decimal(tid)
     kept = len(str(int(number)).rstrip("0"))
-    return kept <= 6 or (number >= 10**15 and kept <= 15) or (number > 2**53 and not tid.isdecimal())
+    is_float = not tid.isdecimal() or float(number) == number
+    return kept <= 6 or (number >= 10**15 and kept <= 15) or (number > 2**53 and is_float)

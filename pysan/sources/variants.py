@@ -10,6 +10,9 @@ from pysan.policy.settings import Reading
 from pysan.sources.detect.packed import Packing
 from pysan.sources.item_names import spelling_key, tidy, without_quantities
 
+_RECORDS = re.compile(r"""\[?\s*\{\s*["'][^"']*["']\s*:""")
+_FIELD_VALUE = re.compile(r""":\s*("[^"]*"|'[^']*'|[0-9.]+)""")
+
 
 class Difference(Enum):
     LIST = "list"  # the label is a whole basket
@@ -59,6 +62,8 @@ def find_variants(labels: Sequence[str], names: Collection[str], reading: Readin
 def _lists(labels: Sequence[str], one_row_each: bool) -> dict[str, list[str]]:
     """The parts of each label that is a list. A name with a comma is none, unless such parts recur in any order."""
     sample = sorted(labels)[:: 1 + len(labels) // 1000]
+    if 2 * sum(bool(_RECORDS.match(label)) for label in sample) > len(sample):
+        return {label: [value.strip("\"'") for value in _FIELD_VALUE.findall(label)] for label in labels}
     packing = Packing.of(sample)
     in_any_order = packing.parts_wander(sample)
     several = packing.share_of_several(sample) >= 1 / 3 and in_any_order and (one_row_each or packing.separator != " ")

@@ -105,8 +105,10 @@ def as_parquet(table):
 def by_r(rows, name="data.csv", separator=","):
     """Text is in quotes, and None is NA."""
 
+    def cell(value):
+        return "NA" if value is None else json.dumps(value, ensure_ascii=False)
+
     def write(baskets, folder):
-        cell = lambda value: "NA" if value is None else json.dumps(value)  # noqa: E731
         return save(folder, "".join(separator.join(map(cell, row)) + "\n" for row in rows(baskets)), name)
 
     return write
@@ -181,12 +183,24 @@ def counted(baskets, header):
     return [["Transaction", *(f"Item {n}" for n in range(1, len(rows[0])))]] * header + rows
 
 
+def boxed(rows):
+    rule, (header, *lines) = "+--------+--------+\n", [f"|{tid:>8}|{item:>8}|\n" for tid, item in rows]
+    return "".join([rule, header, rule, *lines, rule])
+
+
+def grouped_pivot(baskets):
+    items, rows = flags(baskets)
+    top = ["Sum of qty", "Food", "", "", "Food Total", "Other", *[""] * (len(items) - 4), "Grand Total"]
+    body = ([tid, *row[:3], sum(row[:3]), *row[3:], sum(row)] for tid, *row in rows)
+    return [top, ["Row Labels", *items[:3], "", *items[3:], ""], *([cell or "" for cell in row] for row in body)]
+
+
 def lists(baskets):
     return pd.DataFrame({"items": list(baskets.values())})
 
 
 def ragged(baskets):
-    return pd.DataFrame(list(baskets.values()))
+    return pd.DataFrame(padded(baskets, None))
 
 
 def long_rows(baskets):
@@ -242,6 +256,8 @@ FORMS = {
     "R table of texts": by_r(lambda b: r_rows(["items"], [[joined(",")(i)] for i in b.values()]), separator=" "),
     "R matrix": by_r(lambda b: [list(map(str, flags(b)[0])), *flags(b)[1]], "data.tsv", "\t"),
     "R vectors": in_cells(lambda items: f"c({json.dumps(items)[1:-1]})" if items[1:] else items[0]),
+    "spark show": lambda b, folder: save(folder, boxed([LONG, *long_rows(b)]), "data.txt"),
+    "pivot with subtotals": text(grouped_pivot),
     "orange": text(orange, "data.tab", delimiter="\t"),
     "orange long": text(orange_long, "data.tab", delimiter="\t"),
     "orange prefixes": text(lambda b: [["mS#id", *(f"D#{item}" for item in flags(b)[0])], *flags(b)[1]]),
@@ -281,13 +297,18 @@ DOUBTFUL = {
     "columns the other way": text(lambda b: [["ware", "bon"], *([item, tid] for tid, item in long_rows(b))]),
     "items down the side": by_pandas(lambda b: pivot(b).T.rename_axis(None)),
     "a line id": text(lambda b: [["Transaction ID", "bon", "product"], *numbered(long_rows(b))]),
-    "another item column": text(lambda b: [[*LONG, "label"], *([t, f"p{i}x", i] for t, i in long_rows(b))]),
+    "another item column": text(
+        lambda b: [[*LONG, "label"], *([t, str(i).encode().hex(), i] for t, i in long_rows(b))]
+    ),
     "receipts start again": text(lambda b: [LONG, *([tid % 8, item] for tid, item in long_rows(b))]),
     "baskets' ids start again": text(lambda b: [["order_id", "items"], *([t % 10, joined(",")(b[t])] for t in b)]),
     "exploded in two months": by_pandas(lambda b: halves(lists(b)).explode("items")),
     "rounded ids": text(lambda b: [LONG, *([f"{4.5e12 + tid * 2.5e6:.5E}", item] for tid, item in long_rows(b))]),
     "rounded ids in full": text(lambda b: [LONG, *([10**17 + t // 10 * 1000, item] for t, item in long_rows(b))]),
     "spark structs": in_cells(lambda items: "[" + ", ".join(f"{{{item}, 1}}" for item in items) + "]"),
+    "an outline": text(lambda b: [["Row Labels", "Sum of qty"], *([x, 20] for t in b for x in (t, *b[t]))]),
+    "items with quantities": text(lambda b: [[f"{item}=1" for item in items] for items in b.values()], "data.basket"),
+    "items beside their quantities": text(lambda b: [[t, *(x for item in b[t] for x in (item, 20))] for t in b]),
     "spaces in a cell": in_cells(joined(" "), LONG),
 }
 

@@ -1,5 +1,7 @@
 """The guard against a misread table, its flags, and the warning signs."""
 
+import contextlib
+import json
 import os
 import threading
 
@@ -19,6 +21,7 @@ from tests.sources.exports import (
     THRESHOLD,
     first_lines,
     long_rows,
+    records,
     respelled,
     shop,
 )
@@ -110,6 +113,9 @@ def test_a_table_in_a_database_is_guarded(database):
         assert support(database.source, table="packed") == SUPPORT
     except InputError as error:
         assert "is a list that holds" in str(error)  # noqa: PT017
+    database.put("records", [(tid, json.dumps(records(items))) for tid, items in BASKETS.items()])
+    with contextlib.suppress(InputError):
+        assert support(database.source, table="records") == SUPPORT
     database.put("pairs", PAIRS, "one TEXT, other TEXT")
     with pytest.raises(InputError, match="a basket of two items"):
         support(database.source, table="pairs")

@@ -66,10 +66,10 @@ def row_names(head: Head, place: int) -> Inference[Header] | None:
     if not marks and (recurs(row, body) or any(map(clues.is_number, row))):
         return None
     # `TID, Items` may as well head ids and baskets that happen to have one length.
-    one_word_each = all(cell.isalnum() for cell in column_of(body, len(row)))
-    if clues.names_row(row[0]) and (
-        not clues.are_ids(column_of(body, 1)) or (clues.names_items(row[-1]) and one_word_each)
-    ):
+    ids, lasts = column_of(body, 1), column_of(body, len(row))
+    are_items = clues.names_items(row[-1]) and all(map(str.isalnum, lasts))
+    own_ids = clues.are_ids(ids) and (labels[0] == "1" or set(ids).isdisjoint(lasts))
+    if clues.names_row(row[0]) and (are_items or not own_ids):
         return None
     header = Header(range(place, place + 1), ["", *row], head.last_line(place))
     return Inference(header, "each row has a row name before the header's columns", Sureness.SURE)

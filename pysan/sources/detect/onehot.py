@@ -130,9 +130,12 @@ def _find_totals(table: Table, marks: list[Column], flags: set[Column], tid: lis
     amounts = [row for row in amounts if any(row)]
 
     def is_total(place: int, each: Column) -> bool:
+        is_named = clues.names_total(table.heading(each))
         if not all(row[place] for row in amounts):
-            return False
-        if clues.names_total(table.heading(each)):
+            # The subtotal of a group sums the columns just before it.
+            groups = (slice(start, place) for start in range(place - 1) if is_named and each not in flags)
+            return any(all(abs(row[place] - sum(row[group])) < 1e-6 for row in amounts) for group in groups)
+        if is_named:
             return each not in flags or _has_row_named(table, tid, table.heading(each))
         if each in flags or place not in (0, len(marks) - 1) or len(marks) < 4 or len(amounts) < 5:
             return False

@@ -26,6 +26,8 @@ def line_items(table: Table) -> Inference[BasketPerRow] | None:
     if not with_fields:
         return None
     options = {each: found for each, fields in with_fields.items() if (found := _item_fields(table, each, fields))}
+    if by_name := [each for each in options if clues.names_items(table.heading(each))]:
+        options = {each: options[each] for each in by_name}
     if not options and not table.named_items and not table.reading.item and len(table.columns.all) > 2:
         return None
     if sum(map(len, options.values())) != 1:

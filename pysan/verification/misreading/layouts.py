@@ -29,8 +29,7 @@ def try_layouts(taken: TakenReading, odd_sizes: bool) -> list[str]:
     for doubt in other_tid_columns(baskets) if odd_sizes else ():
         tried += _try(taken, baskets, [doubt], unless_odd=True)
     tried += _try_runs(taken)
-    if absent:
-        _refuse_items_among_tids(taken)
+    _refuse_items_among_tids(taken)
     return tried
 
 
@@ -102,21 +101,27 @@ def _try_runs(taken: TakenReading) -> list[str]:
 
 
 def _refuse_items_among_tids(taken: TakenReading) -> None:
-    """A table with the items down its side, such as a pivot table, has no reading here at all."""
+    """A table with the items down its side, as a pivot table may have them, has no reading here at all."""
     baskets, shape = taken.baskets, taken.baskets.shape
-    if baskets.interpretation.tid_sureness is None or shape.tid_parts:
+    if baskets.interpretation.tid_sureness in (None, Sureness.SURE) or shape.tid_parts:
         return
-    surely_ids = baskets.interpretation.tid_sureness is Sureness.SURE or shape.layout != "onehot"
-    names = [name for name in sorted(taken.names) if not (surely_ids and name.isdecimal())]
-    if not names:
+    absent = taken.names.difference(taken.labels)
+    # A release may rightly lack an item, and any small number is also a tid.
+    suspects = [
+        secret
+        for secret in taken.goal.secrets
+        if any(not name.isdecimal() for name in absent.intersection(secret.items))
+        or (secret.items[1:] and no_item_occurs(taken))
+    ]
+    if not suspects:
         return
     tid = as_text(exp.column("tid"))
-    found = set(
-        taken.engine.fetch(select_from(baskets.rows, tid.as_("t")).where(tid.isin(*names)).distinct())[0].to_pylist()
-    )
-    if secret := next((each for each in taken.goal.secrets if found.issuperset(each.items)), None):
+    among = select_from(baskets.rows, tid.as_("label")).where(tid.isin(*sorted(absent))).distinct()
+    found = set(taken.engine.fetch(among)[0].to_pylist())
+    if secret := next((each for each in suspects if found >= absent.intersection(each.items)), None):
         name = shape.tid[0].name
         raise InputError(
-            f"The table may be misread: the items of {secret} are among the tids in {name}, and none is among the "
-            f"items. Export it with a row for each item or basket, or give --tid {name} if those are its tids."
+            f"The table may be misread: {min(found.intersection(secret.items))!a}, of the secret {secret}, is among "
+            f"the tids in {name} and not among the items. Export it with a row for each item or basket, or give "
+            f"--tid {name} if those are its tids."
         )
