@@ -12,7 +12,8 @@ from typing import IO, Any
 
 import psycopg
 import pyarrow as pa
-from psycopg.pq import TransactionStatus
+from psycopg.abc import Buffer
+from psycopg.pq import ExecStatus, TransactionStatus
 from psycopg.rows import tuple_row
 from sqlglot import exp
 
@@ -20,6 +21,7 @@ from pysan.engines import postgres_arrow, postgres_tables
 from pysan.engines.base import Column, Engine
 from pysan.engines.dialects import POSTGRES_SETTINGS
 from pysan.engines.postgres_errors import explain, open_connection
+from pysan.engines.postgres_planning import with_stored_steps
 from pysan.engines.statements import as_source, as_text, column, select_from, sources_in, statement, verbatim
 from pysan.errors import BackendError, InputError, PysanError
 from pysan.feedback import notice
@@ -43,6 +45,7 @@ _KINDS = {
     Kind.UUID: re.compile("uuid"),
     Kind.TIME: re.compile("date|timestamp.*zone"),
 }
+_WORTH_STATISTICS = 100_000  # rows
 _SPOOL_BYTES = 32 << 20
 
 
@@ -66,6 +69,21 @@ def connect_postgres(source: object, limits: Limits) -> "PostgresEngine":
     return engine
 
 
+def _copied_rows(copy: psycopg.Copy) -> Iterator[Buffer]:
+    """Rows that have arrived are taken straight from libpq. `Copy.read` sets up a wait for each, which costs more."""
+    link = copy.connection.pgconn
+    while True:
+        size, row = link.get_copy_data(1)
+        if size < 0:
+            for result in list(iter(link.get_result, None)):
+                if result.status != ExecStatus.COMMAND_OK:
+                    raise psycopg.errors.error_from_result(result)
+            return
+        if not (arrived := row if size else copy.read()):
+            return
+        yield arrived
+
+
 class PostgresEngine(Engine):
     dialect = "postgres"
 
@@ -81,7 +99,7 @@ class PostgresEngine(Engine):
         self._found_settings: dict[str, str] = {}
         self._committing = False
         self._watches: list[postgres_tables.Watch] = []
-        self._tables: set[exp.Table] = set()
+        self._tables: dict[exp.Table, int] = {}  # each with its number of rows when it was made
         self._enums: set[str] = set()
         self._types: dict[tuple[int, int], tuple[str, Kind]] = {}
 
@@ -100,7 +118,7 @@ class PostgresEngine(Engine):
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A savepoint that is rolled back, which also gives up the step's locks."""
-        before = set(self._tables)
+        before = dict(self._tables)
         try:
             with self.connection.transaction(force_rollback=True):
                 yield
@@ -118,7 +136,8 @@ class PostgresEngine(Engine):
         self.execute(tree, self._send)
 
     def fetch(self, query: exp.Expr) -> pa.Table:
-        return self.stream(query).read_all()
+        with self._planned(query) as planned:
+            return self.stream(planned).read_all()
 
     def stream(self, query: exp.Expr) -> pa.RecordBatchReader:
         """Spooled to a nameless file first, so that the server's errors surface here and not inside a consumer."""
@@ -137,8 +156,8 @@ class PostgresEngine(Engine):
             # Sorting finds the distinct rows as fast as hashing, and later joins on them then stay in the CPU's cache.
             query = query.order_by(*map(str, range(1, len(query.expressions) + 1)))
         watches = [watch for watch in self._watches if watch.source in sources_in(query)]
-        with self._settings_for(query):
-            self.execute(query, lambda sql: self._send(f"{head} AS {sql}"))
+        with self._planned(query) as planned, self._settings_for(query):
+            self._tables[table] = self.execute(planned, lambda sql: self._send(f"{head} AS {sql}")).rowcount
         for watch in watches:
             self._watches.remove(watch)
             watch.require_unread(self)
@@ -157,7 +176,7 @@ class PostgresEngine(Engine):
             # A dropped table keeps its disk space until the transaction ends; a truncated one does not.
             self.command(f"TRUNCATE {names}")
             self.command(f"DROP TABLE {names}")
-            self._tables.difference_update(tables)
+            self._tables = {table: rows for table, rows in self._tables.items() if table not in present}
 
     def set_local(self, name: str, value: str) -> None:
         self._set({name: value})
@@ -254,7 +273,7 @@ class PostgresEngine(Engine):
                 f"COPY ({sql}) TO STDOUT (FORMAT csv, NULL '{postgres_arrow.NULL}')".encode()
             ) as copy:
                 pending = bytearray()
-                for row in copy:
+                for row in _copied_rows(copy):
                     pending += row
                     if len(pending) > 1 << 20:
                         spool.write(pending)
@@ -272,6 +291,13 @@ class PostgresEngine(Engine):
         for name, value in list(settings.items()):
             was, _ = self.one_row(statement("postgres/set_local", name=name, value=value))
             self._found_settings.setdefault(name, was.decode() if isinstance(was, bytes) else was)
+
+    @contextmanager
+    def _planned(self, query: exp.Expr) -> Iterator[exp.Expr]:
+        sizes = {table.name: rows for table, rows in self._tables.items()}
+        is_large = any(sizes.get(table.name, 0) >= _WORTH_STATISTICS for table in query.find_all(exp.Table))
+        with self.scratch() as scratch:
+            yield with_stored_steps(scratch, query) if is_large and not sources_in(query) else query
 
     @property
     def _callers_settings(self) -> dict[str, str]:
@@ -300,7 +326,7 @@ class PostgresEngine(Engine):
     def _new_table(self, query: exp.Expr | None) -> tuple[exp.Table, str]:
         """A work table's name, and the start of the statement that makes it."""
         table = exp.table_(self.work_name(query)[:63], db=self._work_schema, quoted=True)
-        self._tables.add(table)
+        self._tables[table] = 0
         return table, f"CREATE {'TEMPORARY' if table.db == 'pg_temp' else 'UNLOGGED'} TABLE {self.render(table)}"
 
     def _analyzed(self, table: exp.Table) -> exp.Table:

@@ -18,6 +18,9 @@ from psycopg.rows import dict_row
 import pysan
 from pysan.api import steps
 from pysan.engines import postgres_arrow
+from pysan.engines.connect import connect
+from pysan.engines.statements import select_from
+from pysan.policy.settings import Limits
 from tests import oracle
 from tests.databases import PASSWORD
 from tests.engines.conftest import POLICY, SALES
@@ -351,3 +354,18 @@ def test_a_connection_that_cannot_be_used_is_refused(shop):
             pysan.mine(connection, min_support=4)
     with pytest.raises(pysan.InputError, match="closed"):
         pysan.mine(connection, min_support=4)
+
+
+def test_storing_the_steps_of_a_statement_changes_no_answer(shop, monkeypatch, caplog):
+    monkeypatch.setattr("pysan.engines.postgres._WORTH_STATISTICS", 1)
+    caplog.set_level("DEBUG", "pysan")
+    here = pysan.sanitize(as_table(SALES), **POLICY | {"table": None})
+    assert pysan.sanitize(shop.source, **POLICY).release.to_pylist() == here.release.to_pylist()
+    assert "verification/recount/" in caplog.text
+
+
+def test_an_error_after_the_first_rows_of_a_result_is_raised(shop):
+    with connect(shop.source, Limits()) as engine:
+        rows = engine.relation(None, "SELECT 1 / (5 - n) AS n FROM generate_series(1, 9) AS n")
+        with pytest.raises(pysan.InputError, match="division by zero"):
+            engine.fetch(select_from(rows))
