@@ -6,6 +6,7 @@ from pysan.hiding.build_problem import retrieve_scope, secrets_at
 from pysan.hiding.committing import hide
 from pysan.hiding.rounds import Rounds
 from pysan.hiding.run_method import choose_edits
+from pysan.hiding.second_search import search_again
 from pysan.verification.recount import recount, secret_faults
 
 
@@ -23,6 +24,7 @@ def hide_alone(rounds: Rounds) -> None:
         outcome = hide(rounds, stats, problem, lambda posed: choose_edits(as_found, posed, rounds.method))
     if untouched:
         rounds.outcome = outcome
+        search_again(rounds, problem)
     # The method has allowed for its own edits, but not for those that were made in their place.
     editing = policy.editing
     altered = editing.delete_unplaced or editing.never_edit or editing.max_value_change is not None

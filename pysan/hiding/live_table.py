@@ -77,6 +77,13 @@ class LiveTable:
             differs |= now != self.held(item)
         return np.flatnonzero(differs)
 
+    def edited_items(self) -> list[int]:
+        return sorted(self._now)
+
+    def reset(self) -> None:
+        """Undo every edit."""
+        self._now, self.lengths = {}, self.found_lengths.copy()
+
     def as_found(self, txns: Ints) -> Ragged:
         return self._rows.take(txns)
 

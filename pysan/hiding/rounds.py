@@ -132,6 +132,13 @@ class Rounds:
         self._record(as_edits(edits))
         self._mirror(edits)
 
+    def start_over(self) -> None:
+        """Undo every edit. Guards are not told."""
+        self.close()
+        self.edits, self.count = EDITS.empty_table(), self.count + 1
+        if self._table is not None:
+            self._table.reset()
+
     def close(self) -> None:
         if self._state is not None:
             self._state.engine.drop(self._state.rows)

@@ -30,7 +30,7 @@ class Mover(Placer):
             pairs = np.flatnonzero((items == item) & may_give)
             used, pools = np.unique(self.places.group[txns[pairs]], return_inverse=True)
             pool[pairs] = pools + sum(map(len, capacity))
-            capacity.append(np.bincount(self.places.group[self._open_to(item)], minlength=groups)[used])
+            capacity.append(np.bincount(self.places.group[self.open_to(item)], minlength=groups)[used])
         return Room(pool, np.concatenate(capacity))
 
     def obstacle(self, secret: Itemset) -> str:
@@ -47,7 +47,7 @@ class Mover(Placer):
             f"{self.places.conditions} can take one of its items without completing a secret"
         )
 
-    def _open_to(self, item: int) -> Flags:
+    def open_to(self, item: int) -> Flags:
         # No row returns to a basket that had the item: a reader of the edits could not tell which row is meant.
         taken = self.table.holds(item) | self.table.held(item) | self.completes_secret(item)
         return (self.places.group >= 0) & ~taken
@@ -98,7 +98,7 @@ class Mover(Placer):
         """About `breadth` open transactions for each row, by group and then in random order. And if that is all."""
         group = self.places.group
         demand = np.bincount(self.places.home[origins], minlength=self.places.home.max() + 1)
-        is_open = self._open_to(item) & (demand[group] > 0)
+        is_open = self.open_to(item) & (demand[group] > 0)
         is_open[origins], is_open[also] = False, True
         txns = np.flatnonzero(is_open)
         weight = self._likeness(item, txns)

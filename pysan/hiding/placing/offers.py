@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pysan.hiding.placing.watch import Bitmaps, Watch, Watcher
+from pysan.hiding.placing.bitmaps import Bitmaps
+from pysan.hiding.placing.watch import Watch, Watcher
 from pysan.problem.arrays import Flags, Ints
 
 _MOST_WANTED_CELLS = 1 << 25  # itemsets to give support back to, times transactions

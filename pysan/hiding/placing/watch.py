@@ -4,22 +4,21 @@ An itemset with the item is known by its *rest*, the itemset without it. A ghost
 all frequent, so it is enough to watch the rests that are frequent in the source.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pysan.hiding.build_problem import itemset_weights, must_keep_flags
 from pysan.hiding.live_table import LiveTable
+from pysan.hiding.placing.bitmaps import Bitmaps, count_itemsets, intersect, item_bitmaps
 from pysan.mining.source_stats import SourceStats
 from pysan.policy.thresholds import narrow
 from pysan.problem.arrays import Flags, Floats, Ints
 from pysan.problem.lattice import Lattice
 
-Bitmaps = NDArray[np.uint8]  # a row for each itemset, and a bit for each transaction
-
-_BYTES_AT_ONCE = 1 << 23
+_MOST_SAMPLED = 1 << 16  # transactions
 _MUST_KEEP = 1e6  # the weight of such an itemset
 _NO_LIMIT = 1 << 40
 
@@ -49,7 +48,7 @@ class Watcher:
         rests = np.flatnonzero((whole >= 0) | self._on_border(item, whole))
         support = np.zeros(len(lattice), dtype=np.int64)
         holders = self._table.holders(item)
-        support[rests] = _count(lattice, rests, *self._table.pairs(holders), len(holders))
+        support[rests] = count_itemsets(lattice, rests, *self._table.pairs(holders), len(holders))
 
         wanted = rests[(whole[rests] >= 0) & self._innocent[whole[rests]]]
         floor, weight = np.full(len(wanted), min_count), self._weights[whole[wanted]]
@@ -64,7 +63,39 @@ class Watcher:
 
     def bitmaps(self, itemsets: Ints, txns: Ints) -> Bitmaps:
         """Which of these transactions hold each itemset."""
-        return _bitmaps(self._lattice, itemsets, *self._table.pairs(txns), len(txns))
+        if not len(itemsets):
+            return np.zeros((0, -(-len(txns) // 64) * 8), dtype=np.uint8)
+        singles = item_bitmaps(self._lattice, itemsets, *self._table.pairs(txns), len(txns))
+        return intersect(self._lattice, itemsets, *singles)
+
+    def damage(self) -> float:
+        """The weight of the itemsets that the edits so far lose, and the ghosts that each edited item is in."""
+        kept = np.flatnonzero(self._innocent)
+        lost = kept[self._supports_now(kept) < self._stats.min_count]
+        ghosts = sum(int((self.watch(item, 0).slack < 0).sum()) for item in self._table.edited_items())
+        return float(self._weights[lost].sum()) + ghosts
+
+    def harmless_places(self, items: list[int], open_to: Callable[[int], Flags]) -> Iterator[tuple[Ints, Ints]]:
+        """For each item: its frequent itemsets, and about how many places would add to each and make no ghost."""
+        lattice, step = self._lattice, len(self._table) // _MOST_SAMPLED + 1
+        txns = np.arange(0, len(self._table), step)
+        singles = item_bitmaps(lattice, lattice.levels[0].numbers, *self._table.pairs(txns), len(txns))
+        for item in items:
+            harmful = np.bitwise_or.reduce(intersect(lattice, self.watch(item, 1).limited, *singles), axis=0)
+            harmless = np.packbits(np.append(open_to(item)[txns], np.zeros(-len(txns) % 64, dtype=bool))) & ~harmful
+            whole = self._extensions(item)
+            rests = np.flatnonzero(whole >= 0)
+            counts = [
+                np.bitwise_count((intersect(lattice, block, *singles) & harmless).view(np.uint64)).sum(axis=1, dtype=int)
+                for block in np.array_split(rests, len(rests) // 1024 + 1)
+            ]
+            yield whole[rests], step * np.concatenate(counts)
+
+    def _supports_now(self, itemsets: Ints) -> Ints:
+        lattice, edited = self._lattice, self._table.edited()
+        was = self._table.as_found(edited)
+        gained = count_itemsets(lattice, itemsets, *self._table.pairs(edited), len(edited))
+        return lattice.support[itemsets] + gained - count_itemsets(lattice, itemsets, was.row_of_value, was.values, len(edited))
 
     def _extensions(self, item: int) -> Ints:
         """For each frequent itemset, the number of the one that has the item too, or -1."""
@@ -114,12 +145,9 @@ class Watcher:
         with_item = rest[self._splits[0]] >= 0
         itemset, left, mined = self._splits[0][with_item], self._splits[1][with_item], self._splits[2][with_item]
 
-        sides, edited = np.unique(left), table.edited()
-        was = table.as_found(edited)
-        now = lattice.support.astype(np.int64)
-        now[sides] += _count(lattice, sides, *table.pairs(edited), len(edited))
-        now[sides] -= _count(lattice, sides, was.row_of_value, was.values, len(edited))
-        now[lattice.find([item])] = item_support
+        sides, now = np.unique(left), lattice.support.astype(np.int64)
+        now[sides] = self._supports_now(sides)
+        now[(lattice.size == 1) & (lattice.last_item == item)] = item_support
         both = support[rest[itemset]]
         least, most = -(-above * now[left] // below), both * below // above
         holds, left_has_item = both >= least, rest[left] >= 0
@@ -129,43 +157,3 @@ class Watcher:
         np.minimum.at(ceiling, rest[left[keep_up]], most[keep_up])
         lost, ghost = mined & ~holds, ~mined & holds & left_has_item
         return np.append(rest[itemset[lost]], rest[left[ghost]]), np.append(least[lost], most[ghost] + 1)
-
-
-def _count(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> Ints:
-    """Supports among `size` transactions, given as (row, item) pairs."""
-    support = np.bincount(items, minlength=len(lattice.labels))[lattice.last_item[itemsets]]
-    longer = np.flatnonzero(lattice.size[itemsets] > 1)
-    singles, places = _item_bitmaps(lattice, itemsets[longer], rows, items, size)
-    step = max(1, _BYTES_AT_ONCE // max(1, singles.shape[1]))
-    for first in range(0, len(longer), step):
-        block = longer[first : first + step]
-        words = _intersect(lattice, itemsets[block], singles, places).view(np.uint64)
-        support[block] = np.bitwise_count(words).sum(axis=1)
-    return support
-
-
-def _bitmaps(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> Bitmaps:
-    return _intersect(lattice, itemsets, *_item_bitmaps(lattice, itemsets, rows, items, size))
-
-
-def _item_bitmaps(lattice: Lattice, itemsets: Ints, rows: Ints, items: Ints, size: int) -> tuple[Bitmaps, Ints]:
-    """The bitmaps of these itemsets' items, and each item's place among them."""
-    needed = np.unique(lattice.members.take(itemsets).values)
-    places = np.full(max(len(lattice.labels), int(items.max(initial=0)) + 1), -1)
-    places[needed] = np.arange(len(needed))
-    width, place = -(-size // 64) * 8, places[items]
-    rows, place = rows[place >= 0], place[place >= 0]
-    bits = np.zeros(len(needed) * width, dtype=np.uint8)
-    # No pair repeats, so adding sets the bits, and numpy adds in place far sooner than it ORs.
-    np.add.at(bits, place * width + (rows >> 3), (128 >> (rows & 7)).astype(np.uint8))
-    return bits.reshape(len(needed), width), places
-
-
-def _intersect(lattice: Lattice, itemsets: Ints, singles: Bitmaps, places: Ints) -> Bitmaps:
-    members = lattice.members.take(itemsets)
-    first, lengths = members.starts[:-1], members.lengths
-    bits = singles[places[members.values[first]]]
-    for place in range(1, int(lengths.max(initial=0))):
-        longer = np.flatnonzero(lengths > place)
-        bits[longer] &= singles[places[members.values[first[longer] + place]]]
-    return bits
