@@ -11,6 +11,7 @@ from pysan.feedback import notice
 from pysan.hiding.alone import hide_alone
 from pysan.hiding.repeat import hide_in_unions, repeat_earlier_edits
 from pysan.hiding.rounds import Rounds
+from pysan.hiding.strong.step import prepare_protection, protect_for_min_loss, protect_strongly
 from pysan.hiding.views.step import hiding_in_views
 from pysan.methods.admission import admit_patterns, scope_of
 from pysan.methods.registry import Method
@@ -47,11 +48,12 @@ def draft_edits(stats: SourceStats, method: Method, previous: PreviousReleases) 
     """Run a method with the options in `stats.policy`. The statistics stay usable."""
     check_transaction_columns(stats.counts.baskets.shape, stats.policy.editing.transaction_columns or ())
     rounds = Rounds(stats, method, scope_for(method, stats.goal, stats.policy), previous)
+    prepare_protection(rounds)
     with closing(rounds), hiding_in_views(rounds) as hide_in_views:
         repeat_earlier_edits(rounds)
         for _ in range(_PASSES):
             count = rounds.count
-            for step in (hide_in_unions, hide_in_views, hide_alone):
+            for step in (hide_in_unions, protect_for_min_loss, hide_in_views, hide_alone, protect_strongly):
                 step(rounds)
             if rounds.count == count:
                 break

@@ -40,6 +40,7 @@ class Rounds:
         self.withheld = EDITS.empty_table()  # deletions that no method may undo
         self.count = 0  # of the rounds that made an edit
         self.hidden_at: int | None = None  # that count, when the release by itself was last known to hide the secrets
+        self.protected_at: int | None = None  # and when the audit last found nothing
         self.edits = EDITS.empty_table()
         self._state: Baskets | None = None
         self._table: LiveTable | None = None

@@ -86,7 +86,9 @@ class Watcher:
             whole = self._extensions(item)
             rests = np.flatnonzero(whole >= 0)
             counts = [
-                np.bitwise_count((intersect(lattice, block, *singles) & harmless).view(np.uint64)).sum(axis=1, dtype=int)
+                np.bitwise_count((intersect(lattice, block, *singles) & harmless).view(np.uint64)).sum(
+                    axis=1, dtype=int
+                )
                 for block in np.array_split(rests, len(rests) // 1024 + 1)
             ]
             yield whole[rests], step * np.concatenate(counts)
@@ -95,7 +97,11 @@ class Watcher:
         lattice, edited = self._lattice, self._table.edited()
         was = self._table.as_found(edited)
         gained = count_itemsets(lattice, itemsets, *self._table.pairs(edited), len(edited))
-        return lattice.support[itemsets] + gained - count_itemsets(lattice, itemsets, was.row_of_value, was.values, len(edited))
+        return (
+            lattice.support[itemsets]
+            + gained
+            - count_itemsets(lattice, itemsets, was.row_of_value, was.values, len(edited))
+        )
 
     def _extensions(self, item: int) -> Ints:
         """For each frequent itemset, the number of the one that has the item too, or -1."""
