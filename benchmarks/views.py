@@ -90,7 +90,7 @@ def times(source, folder, copies, repeats):
             (folder / "release.parquet").unlink()
             seconds[mode].append(measured.seconds)
         off, on = map(min, seconds.values())
-        (rows,) = duckdb.sql(f"SELECT COUNT(*) FROM '{data}'").fetchone()
+        (rows,) = duckdb.sql(f"SELECT COUNT(*) FROM '{data}'").fetchall()[0]
         views = len(json.loads(report.read_text())["derived_views"])
         print(f"| {rows:,} | {views} | {off:.1f} | {on:.1f} | {on / off - 1:.0%} |", flush=True)
 

@@ -32,19 +32,22 @@ def find_totals(profile: Profile) -> Iterator[Giveaway]:
     sample = profile.sample
     of_baskets = [each for each in numeric if sample.is_per_transaction(each.staged)]
     of_rows = [each for each in numeric if each not in of_baskets]
-    formulas = list(_formulas(profile, of_rows))
+    # A quantity that is nearly always 1 seems to belong to the transaction.
+    quantities = [each for each in of_baskets if (np.abs(sample.numbers(each.staged)) == 1).mean() > 0.5]
+    formulas = list(_formulas(profile, of_rows, quantities))
     plain = [each for each in formulas if len(each.uses) < 3]
     for column in of_baskets:
         others = [each for each in of_baskets if each is not column][: _MOST_TERMS // 2]
-        if found := _total(sample, column, formulas, others) or _estimate(sample, column, plain, of_rows[:3]):
+        exact, rough = ([each for each in some if column not in each.uses] for some in (formulas, plain))
+        if found := _total(sample, column, exact, others) or _estimate(sample, column, rough, of_rows[:3]):
             yield found
     for column in of_rows:
         if found := _part_of_total(sample, column, plain):
             yield found
 
 
-def _formulas(profile: Profile, columns: list[ColumnReading]) -> Iterator[_Formula]:
-    sample = profile.sample
+def _formulas(profile: Profile, of_rows: list[ColumnReading], quantities: list[ColumnReading]) -> Iterator[_Formula]:
+    sample, columns = profile.sample, [*quantities, *of_rows]
     yield _Formula("COUNT(*)", sample.sizes.astype(float))
     item = write_column(profile.baskets.shape.item.name)
     yield _Formula(f"COUNT(DISTINCT {item})", sample.different_by(sample.basket, "item").astype(float))
@@ -55,7 +58,8 @@ def _formulas(profile: Profile, columns: list[ColumnReading]) -> Iterator[_Formu
     numbers = {each: sample.numbers(each.staged) for each in columns}
     for a, values in numbers.items():
         yield total(a.written, values, a)
-        yield _Formula(f"AVG({a.written})", total("", values).values / sample.sizes, (a,))
+        if a in of_rows:
+            yield _Formula(f"AVG({a.written})", total("", values).values / sample.sizes, (a,))
     factors = list(itertools.combinations(columns[:_MOST_TERMS], 2))
     discounts = [each for each, values in numbers.items() if (values == 0).any() or not (values >= 1).any()]
     for a, b in factors:

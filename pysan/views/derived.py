@@ -32,14 +32,17 @@ def derive_views(counts: TableCounts, policy: Policy, profile: Profile | None = 
         return []
     profile = profile or Profile.released(counts.baskets, policy)
     rewritten = {name.casefold() for name in policy.viewing.rewritten_columns}
-    telling = {each.reading.staged for each in find_giveaways(profile)}
+    marks = [mark for mark in return_marks(profile) if mark.column.casefold() not in rewritten]
+    # Amounts, totals and line numbers are neither ids nor slices.
+    taken = {mark.column for mark in marks} | {each.reading.column.name for each in find_giveaways(profile)}
+    taken = rewritten | {name.casefold() for name in taken}
     columns = [
-        each for each in profile.further if each.staged not in telling and each.column.name.casefold() not in rewritten
+        each for each in profile.further if each.staged.startswith("tid") or each.column.name.casefold() not in taken
     ]
     dates = [each for each in columns if each.type in TIMES]
     labels = [each for each in columns if _is_label(profile, each)]
     views = [
-        *(View(where=mark.is_sale) for mark in return_marks(profile) if mark.column.casefold() not in rewritten),
+        *(View(where=mark.is_sale) for mark in marks),
         *(view for each in dates for view in _periods(profile, each)),
         *(View(each=(each.written,)) for each in labels if _has_few_values(profile, each, counts.transaction_count)),
         *(

@@ -73,6 +73,18 @@ def test_a_column_is_found_by_its_values(kind):
     assert {name: each.setting for name, each in found(with_columns(x=value)).items()} == {"x": setting}
 
 
+def test_a_quantity_that_is_nearly_always_one_is_part_of_the_formula():
+    rows = [row | {"qty": 3 if place % 40 == 0 else 1} for place, row in enumerate(ROWS)]
+    assert found(with_columns(rows, x=total))["x"].setting == 'recompute.x = "SUM(qty * price)"'
+
+
+def test_a_formula_that_the_source_does_not_follow_is_told_of():
+    report = pysan.sanitize(
+        as_table(with_columns(due=lambda b, _: total(b) + 1)), recompute={"due": "SUM(qty * price)"}, **HIDE
+    )
+    assert any(notice.startswith("In 120 transactions of the source, due is not") for notice in report["notices"])
+
+
 def test_harmless_columns_are_not():
     rows = with_columns(
         shop=lambda b, _: 2,

@@ -51,6 +51,20 @@ def test_both_tables_have_the_same_pseudonyms_and_the_totals_agree():
     assert not set(report.orders["invoice"].to_pylist()) & {row["id"] for row in ORDERS}
 
 
+def test_a_moved_row_stays_within_a_column_of_the_second_table():
+    settings = POLICY | {"hide": ["tea, jam"], "edit": "move", "within": "country"}
+    report = pysan.sanitize(as_table(LINES), orders=as_table(ORDERS), **settings)
+    lines, country = report.release.to_pylist(), {row["id"]: row["country"] for row in ORDERS}
+    assert report["moved"] > 0
+    assert [tuple(row.values()) for row in report.orders.to_pylist()] == [
+        (basket[0]["invoice"], country[basket[0]["invoice"]], total(basket), "paid") for basket in baskets_of(lines)
+    ]
+    before, after = (
+        sorted((country[row["invoice"]], row["code"], row["qty"]) for row in rows) for rows in (LINES, lines)
+    )
+    assert after == before
+
+
 def test_files_are_written_together_and_verified_together(tmp_path):
     pyarrow.csv.write_csv(as_table([*ORDERS, ORDERS[0] | {"id": "9"}]), tmp_path / "orders.csv")
     files = {"orders": tmp_path / "orders.csv", "orders_out": tmp_path / "heads.csv"}

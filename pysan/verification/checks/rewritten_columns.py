@@ -4,9 +4,11 @@ import re
 
 from sqlglot import exp
 
+from pysan.columns.giveaway import ROUNDING
 from pysan.columns.profile import Profile
 from pysan.columns.rewriting import RewrittenColumn, line_numbering, rewritten_columns
 from pysan.engines.statements import select_from, statement
+from pysan.feedback import notice
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.viewing import profiles
 
@@ -26,8 +28,20 @@ def check(evidence: Evidence) -> Finding:
                 f"{name} is not {column.formula} in {count:,} transactions "
                 "(if the column cannot hold its fractions, put ROUND around the formula)"
             )
+    if evidence.original and evidence.original.edited_here:
+        _tell_of_misfits(known.unedited, columns)
     names = ", ".join(column.reading.column.name for column in columns)
     return Finding.of(faults, f"These agree with the rows of every transaction: {names}.")
+
+
+def _tell_of_misfits(source: Profile, columns: list[RewrittenColumn]) -> None:
+    """A formula that lacks a term, such as a discount, changes totals that no edit touched."""
+    for column in (each for each in columns if each.formula):
+        if count := _disagreeing(source, _total_residual(column), ROUNDING):
+            notice(
+                f"In {count:,} transactions of the source, {column.reading.column.name} is not {column.formula}. "
+                "Those were recomputed too."
+            )
 
 
 def _total_residual(column: RewrittenColumn) -> str:
