@@ -103,6 +103,7 @@ def test_a_wrong_view_is_refused(settings, reason, monkeypatch):
 def test_a_view_of_several_releases_together_draws_a_warning():
     def month(first, item):
         rows = [{"tid": first + n, "item": item if n < 15 else "rice", "customer": float(n)} for n in range(40)]
+        rows += [row | {"item": "salt"} for row in rows]
         return as_table([*rows, {"tid": first + 99, "item": "tea" if item == "jam" else "jam", "customer": None}])
 
     settings = {"hide": ["tea, jam"], "min_support": "25%", "view": {"tid": "customer"}, "separate_periods": True}

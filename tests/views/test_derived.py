@@ -3,6 +3,8 @@
 import csv
 import tomllib
 
+import pytest
+
 import pysan
 from pysan.mining.index import count_table
 from pysan.policy.policy import load_policy
@@ -47,6 +49,7 @@ def test_they_are_found_from_values_in_a_table_too_large_to_read_whole():
     ]
 
 
+@pytest.mark.slow
 def test_a_european_export_gives_the_same_counts(tmp_path):
     with (tmp_path / "sales.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, ROWS[0], delimiter=";")

@@ -1,5 +1,7 @@
 """Every statement of views, kept columns and the second table gives DuckDB's answer on another engine."""
 
+import pytest
+
 from pysan.columns.giveaways import find_giveaways
 from pysan.columns.rewriting import rewrite_columns
 from pysan.columns.second_table import lines_of
@@ -60,6 +62,7 @@ def check_against_duckdb(engine):
     assert answers(engine) == expected
 
 
+@pytest.mark.slow
 def test_postgres_gives_the_answers_of_duckdb(postgres):
     with connect(postgres.source, Limits()) as engine:
         check_against_duckdb(engine)

@@ -9,6 +9,7 @@ from tests.views.test_kept_columns import REWRITTEN, assert_agrees, baskets_of, 
 ROWS = sales(together=0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["delete", "move"])
 def test_no_slice_of_a_declared_view_shows_the_secret(edit):
     def showing(rows):

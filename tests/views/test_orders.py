@@ -51,6 +51,7 @@ def test_both_tables_have_the_same_pseudonyms_and_the_totals_agree():
     assert not set(report.orders["invoice"].to_pylist()) & {row["id"] for row in ORDERS}
 
 
+@pytest.mark.slow
 def test_a_moved_row_stays_within_a_column_of_the_second_table():
     settings = POLICY | {"hide": ["tea, jam"], "edit": "move", "within": "country"}
     report = pysan.sanitize(as_table(LINES), orders=as_table(ORDERS), **settings)
@@ -126,6 +127,7 @@ def test_a_plan_and_its_script_make_the_same_two_tables(database, tmp_path):
     assert all(support < least for _, least, support in counted.values())
 
 
+@pytest.mark.slow
 def test_a_script_stops_if_a_secret_shows_in_a_view(database, tmp_path):
     rows = [{"tid": tid, "item": item, "shop": "NS"[tid > 9]} for tid in range(40) for item in "abc"[2 * (tid > 3) :]]
     put(database, "lines", rows)
