@@ -61,10 +61,12 @@ def compare_tables(scratch: Scratch, source: TableCounts, release: TableCounts) 
 
     def by_checksums() -> Differences | None:
         with engine.scratch() as own:
-            checksums = own.create(statement("differences/item_checksums", items=release.items))
+            checksums = own.create(statement("differences/item_checksums", items=_items_of_both(source, release)))
             sides = (transaction_slices(engine, rows, source.baskets.row_count) for rows in (before, after))
             tids = [
-                own.create(statement("differences/changed_tids", before_pairs=was, after_pairs=now, checksums=checksums))
+                own.create(
+                    statement("differences/changed_tids", before_pairs=was, after_pairs=now, checksums=checksums)
+                )
                 for was, now in zip(*sides, strict=True)
             ]
             count = sum(map(engine.count, tids))
@@ -73,7 +75,7 @@ def compare_tables(scratch: Scratch, source: TableCounts, release: TableCounts) 
     found = engine.retrying(by_checksums)
     if found and found.account_for(source, release):
         return found
-    return compare_pairs(engine, before, after, source.baskets.row_count)
+    return _compare_pairs(engine, before, after, source.baskets.row_count)
 
 
 def compare_labelled(scratch: Scratch, source: TableCounts, pairs: exp.Expr) -> Differences:
@@ -90,7 +92,12 @@ def compare_labelled(scratch: Scratch, source: TableCounts, pairs: exp.Expr) -> 
     return engine.retrying(compare)
 
 
-def compare_pairs(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: int) -> Differences:
+def distinct_pairs(engine: Engine, rows: exp.Expr, row_count: int) -> int:
+    slices = engine.slices(rows, row_count)
+    return sum(engine.one_row(statement("editing/count_distinct_pairs", staged=part))[0] for part in slices)
+
+
+def _compare_pairs(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: int) -> Differences:
     """Only the figures. Both sides have (tid, item) of the same types, and about so many rows."""
 
     def compare() -> Differences:
@@ -100,9 +107,11 @@ def compare_pairs(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: 
     return engine.retrying(compare)
 
 
-def distinct_pairs(engine: Engine, rows: exp.Expr, row_count: int) -> int:
-    slices = engine.slices(rows, row_count)
-    return sum(engine.one_row(statement("editing/count_distinct_pairs", staged=part))[0] for part in slices)
+def _items_of_both(source: TableCounts, release: TableCounts) -> exp.Expr:
+    if _rows_by_label(source).keys() <= _rows_by_label(release).keys():
+        return release.items
+    both = union_all([select_from(counts.baskets.rows, exp.column("item")) for counts in (source, release)])
+    return statement("mining/count_items", staged=both)
 
 
 def _side_by_side(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: int) -> list[exp.Expr]:

@@ -5,17 +5,12 @@ import pyarrow as pa
 from sqlglot import exp
 
 from pysan.engines.statements import select_from, statement, union_all
+from pysan.mining.buckets import rule_out_pairs
 from pysan.mining.index import Index
-from pysan.problem.arrays import Floats, Ints
+from pysan.problem.arrays import Ints
 
 _MOST_SUSPECTS = 50_000  # above this, counting every pair costs less than their bitmaps
 _SHARDS_TO_A_SUM = 8
-
-# Skipping rows makes the join smaller, and lets more infrequent pairs through. These only steer that trade.
-_WORTH_SKIPPING = 50_000  # rows
-_LEAST_SHARE = 40  # of the count, in a shard. Below this, chance lets too many through
-_SKIPPED, _MOST_SKIPPED = 0.8, 0.92  # of that share: aimed at, and allowed
-_SUSPECT_CONFIDENCE = 0.2  # about what a pair needs to get through
 
 
 def count_pairs(index: Index, min_count: int) -> exp.Table:
@@ -61,30 +56,24 @@ def suspect_pairs(index: Index, min_count: int) -> Ints | None:
     A frequent pair has its share of the count in some shard.
     """
     engine, share = index.engine, -(-min_count // len(index.shards))
-    skips = _skips(index.item_support / len(index.shards), share)
-    if skips is None and len(index.shards) == 1:
+    unsettled = rule_out_pairs(index, min_count)
+    if unsettled is None and len(index.shards) == 1:
         return None
     found = np.zeros(0, dtype=np.int64)
     with engine.scratch() as scratch:
-        name, skipping = "mining/count_pairs", {}
-        if skips is not None:
-            name = "mining/suspect_pairs"
-            skipping = {"skips": scratch.load(skips), "most_skipped": exp.convert(int(_MOST_SKIPPED * share))}
-        for shard in index.shards:
-            query = statement(name, pairs=shard.pairs, min_count=share, **skipping)
+        parts = [shard.pairs for shard in index.shards]
+        if unsettled:
+            found, items = np.unique(_keys(*unsettled.pairs.T)), scratch.load(pa.table({"item": unsettled.items}))
+            parts = [statement("mining/pairs_of_items", pairs=part, items=items) for part in parts]
+        for part in parts:
+            query = statement("mining/count_pairs", pairs=part, min_count=share)
             assert isinstance(query, exp.Select)
             pairs = engine.fetch(query.limit(_MOST_SUSPECTS + 1, copy=False))
-            first, second = (pairs[column].to_numpy().astype(np.int64) for column in ("first_item", "second_item"))
-            found = np.union1d(found, first << 32 | second)
+            found = np.union1d(found, _keys(pairs["first_item"].to_numpy(), pairs["second_item"].to_numpy()))
             if len(found) > _MOST_SUSPECTS:
                 return None
     return np.column_stack([found >> 32, found & 0xFFFFFFFF]).astype(np.int32)
 
 
-def _skips(support: Floats, share: int) -> pa.Table | None:
-    """For each item near the threshold, in how many places of a word its rows are skipped. None if it gains little."""
-    rows = np.clip((share - _SUSPECT_CONFIDENCE * support) / (1 - _SUSPECT_CONFIDENCE), 0, _SKIPPED * share)
-    places = np.minimum(63 * rows / np.maximum(support, 1), 63).astype(np.int32)
-    if share < _LEAST_SHARE or (support * places / 63).sum() < max(_WORTH_SKIPPING, support.sum() / 10):
-        return None
-    return pa.table({"item": np.flatnonzero(places).astype(np.int32), "places": places[places > 0]})
+def _keys(first: Ints, second: Ints) -> Ints:
+    return first.astype(np.int64) << 32 | second

@@ -1,7 +1,7 @@
--- The transactions whose rows have another sum of checksums. An item that only the first table has counts as 1.
+-- The transactions whose items' checksums have another sum.
 SELECT u.tid
 FROM (
-  SELECT b.tid, -COALESCE(c.checksum, 1) AS checksum FROM before_pairs AS b LEFT JOIN checksums AS c ON c.item = b.item
+  SELECT b.tid, -c.checksum AS checksum FROM before_pairs AS b JOIN checksums AS c ON c.item = b.item
   UNION ALL
   SELECT a.tid, c.checksum FROM after_pairs AS a JOIN checksums AS c ON c.item = a.item
 ) AS u

@@ -1,2 +1,2 @@
-SELECT COUNT(*) AS transactions
-FROM (SELECT DISTINCT s.tid FROM staged AS s) AS t
+SELECT COUNT(DISTINCT s.tid) AS transactions
+FROM staged AS s

@@ -1,11 +1,12 @@
 import random
 from fractions import Fraction
+from itertools import combinations
 
 import pytest
 
 import pysan
 from pysan.engines.duckdb import DuckDBEngine
-from pysan.mining import candidates, itemsets, pairs, scouting, words
+from pysan.mining import buckets, candidates, itemsets, pairs, scouting, words
 from pysan.mining.index import build_index, count_table
 from pysan.policy.policy import Policy
 from pysan.policy.thresholds import narrow
@@ -42,10 +43,10 @@ def test_shards_and_batches_change_nothing(monkeypatch, suspects):
     assert supports(pysan.mine(as_table(baskets), min_support=25)) == oracle.frequent(baskets, 25)
 
 
-def sparse_baskets(seed, count=800):
+def sparse_baskets(seed, count=1200):
     """More items than one mask holds. A few are common, and the rest come in bundles."""
     draw = random.Random(seed)
-    bundles = [{f"{letter}{number}" for letter in "xyz"} for number in range(40)]
+    bundles = [{f"{letter}{number}" for letter in "xyz"} for number in range(50)]
     return {
         tid: {item for item in sorted(draw.choice(bundles) | set("abc")) if draw.random() < 0.75} or {"a"}
         for tid in range(count)
@@ -55,23 +56,35 @@ def sparse_baskets(seed, count=800):
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr(words, "_WORTH_BASES", 0)
-    monkeypatch.setattr(pairs, "_WORTH_SKIPPING", 0)
-    monkeypatch.setattr(pairs, "_LEAST_SHARE", 1)
+    monkeypatch.setattr(buckets, "_WORTH_BUCKETS", 0)
 
 
 @pytest.mark.parametrize(("seed", "shard_rows"), [(0, 10_000), (1, 10_000), (2, 2000)])
-def test_skipped_rows_and_conditional_bases_change_nothing(monkeypatch, caplog, as_if_large, seed, shard_rows):
+def test_buckets_and_conditional_bases_change_nothing(monkeypatch, caplog, as_if_large, seed, shard_rows):
     monkeypatch.setattr(DuckDBEngine, "shard_rows", shard_rows)
     caplog.set_level("DEBUG", "pysan")
     baskets = sparse_baskets(seed)
     assert supports(pysan.mine(as_table(baskets), min_support=9)) == oracle.frequent(baskets, 9)
-    assert "suspect_pairs" in caplog.text
+    assert "bucket_counts" in caplog.text
     assert "mask_1" in caplog.text
 
 
-def test_a_pair_is_found_though_all_its_rows_lie_where_rows_are_skipped(as_if_large):
-    baskets = {tid: {f"x{tid % 40}"} | ({"a", "b"} if tid % 63 == 0 else set()) for tid in range(630)}
-    assert supports(pysan.mine(as_table(baskets), min_support=10)) == oracle.frequent(baskets, 10)
+@pytest.mark.parametrize("seed", range(4))
+def test_buckets_rule_out_many_pairs_and_no_frequent_one(as_if_large, seed):
+    """Supports fall off as in a shop, and some items follow one of any other support."""
+    draw, items = random.Random(seed), range(100, 100 + [25, 150, 300, 300][seed])
+    follows = {item: draw.choice(items) for item in draw.sample(items, 20)}
+    baskets = {tid: set(draw.choices(items, [1 / (item - 98) for item in items], k=3)) for tid in range(4000)}
+    baskets = {tid: basket | {follows.get(item, item) for item in basket} for tid, basket in baskets.items()}
+    count = [150, 15, 8, 16][seed]
+    frequent = oracle.frequent(baskets, count)
+    with open_baskets(as_table(baskets), Policy()) as staged:
+        index = build_index(count_table(staged), count)
+        unsettled = buckets.rule_out_pairs(index, count)
+    left = [*unsettled.pairs.tolist(), *combinations(unsettled.items.tolist(), 2)]
+    left = {frozenset(int(index.labels[item]) for item in pair) for pair in left}
+    assert {pair for pair in frequent if len(pair) == 2} <= left
+    assert len(left) < len(index.labels) ** 2 / [3, 6, 6, 6][seed]
 
 
 def test_bases_on_each_engine(database, as_if_large):

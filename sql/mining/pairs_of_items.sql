@@ -1,0 +1,3 @@
+SELECT p.txn, p.item
+FROM pairs AS p
+JOIN items AS i ON i.item = p.item
