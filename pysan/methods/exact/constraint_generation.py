@@ -71,8 +71,10 @@ def hold_border(
         while True:
             candidate = _solve(model, held, budget)
             if candidate is None:
-                relaxed = True
+                relaxed |= not budget.gave_up
                 if not (dropped := _conflicts(problem, model, held, budget)):
+                    if budget.gave_up:
+                        raise OutOfBudgetError("its integer program is too hard to solve in whole numbers")
                     break
                 border.drop(dropped)
                 held = sorted(set(held).difference(dropped))

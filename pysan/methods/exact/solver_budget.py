@@ -1,7 +1,7 @@
 """The budget of one run of an exact method. It is counted in program sizes, so the clock has no say in it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 
 from pysan.feedback import log, progress
@@ -30,6 +30,7 @@ class SolverBudget:
         self._deadline = Deadline(search.time_limit)
         self._largest = min(round(_LARGEST * max(1, search.effort)), _TERMS_PER_MB * limits.max_memory)
         self._total, self._spent = _TOTAL * search.effort, 0
+        self.gave_up = False  # some program was left with no solution, and no proof that it has none
 
     @property
     def is_low(self) -> bool:
@@ -96,11 +97,16 @@ class SolverBudget:
         return solution
 
 
-def near(program: Program, linear: Sequence[float]) -> tuple[Program, Callable[[Sequence[float]], list[float]]]:
-    """The program cut down to the whole numbers around its linear optimum, and how to read a solution of that."""
+def near(
+    program: Program, linear: Sequence[float], also: Container[int] = ()
+) -> tuple[Program, Callable[[Sequence[float]], list[float]]]:
+    """The program cut down to the whole numbers around its linear optimum, and how to read a solution of that.
+
+    A variable that is 0 there is left out, unless it is in `also`.
+    """
     smaller, place, least = Program(), {}, [0.0] * len(linear)
     for variable, (value, whole) in enumerate(zip(linear, program.integer, strict=True)):
-        if value > 1e-6 or not whole:
+        if value > 1e-6 or not whole or variable in also:
             least[variable] = max(0, math.ceil(value - 1e-6) - _LEEWAY)
             upper = min(program.upper[variable] - least[variable], 2 * _LEEWAY)
             place[variable] = smaller.variable(upper, program.cost[variable], integer=whole)

@@ -14,39 +14,50 @@ from pysan.feedback import warn
 from pysan.methods.exact.solver_budget import OutOfBudgetError, SolverBudget, near
 from pysan.solving.program import Program, Solution, Status
 
-# Branching is tried only this close to a whole solution. On the benchmark's cases it then ends within a few nodes.
+# To prove the one optimum takes much more branching than to prove the least cost, so a solver branches only in a
+# small program, or around a linear optimum with few fractions.
+_SMALL = 5_000  # variables and terms
 _MOST_FRACTIONS = 400
-# Variables and terms. Up to here, the whole program is searched for a proof, and a little beyond for a solution.
-_SMALL = 20_000
+_SHORT = 30  # terms of a constraint, for its variables to count as neighbours
 
 
 class TieBreakingBudget(SolverBudget):
     def solve(self, program: Program, *, rough: bool = False) -> Solution:
-        """Costs must be whole numbers, and positive for every variable whose value matters."""
+        """UNKNOWN if there is a solution in fractions, and none was found in whole numbers.
+
+        Costs must be whole numbers, and positive for every variable whose value matters.
+        """
         scale = 1000 + 10 * math.ceil(sum(max(0, row.at_least) for row in program.constraints))
         priced = break_ties(program, scale)
         linear = self._finish(priced.relaxed())
         if linear.status is Status.INFEASIBLE:
             return linear
-        bound, best = linear.bound / (scale + 1), None
-        if linear.found and (fractions := _fractions(program, linear.values)) <= _MOST_FRACTIONS:
-            best = self._round(priced, linear.values) if fractions else program.rounded(linear.values)
-            if best is not None and program.total_cost(best) < bound + 0.99:
-                return Solution(Status.OPTIMAL, best, program.total_cost(best))
-            if program.size <= (_SMALL if best else 3 * _SMALL):
-                whole = self._finish(priced, best)
-                if whole.status is Status.INFEASIBLE:
-                    return whole
-                if whole.found and (cost := program.total_cost(whole.values)) <= scale:
-                    return Solution(Status.OPTIMAL, whole.values, cost)
-        if best is None:
+        if not linear.found or len(_fractional(program, linear.values)) > _MOST_FRACTIONS:
             raise OutOfBudgetError("its integer program is too hard to solve in whole numbers")
-        return Solution(Status.FEASIBLE, best, bound)
+        bound, small = linear.bound / (scale + 1), program.size <= _SMALL
+        best = self._round(priced, linear.values)
+        if best is not None and program.total_cost(best) < bound + 0.99:
+            return Solution(Status.OPTIMAL, best, program.total_cost(best))
+        if small:
+            whole = self._finish(priced, best)
+            if whole.status is Status.INFEASIBLE:
+                return whole
+            if whole.found and (cost := program.total_cost(whole.values)) <= scale:
+                return Solution(Status.OPTIMAL, whole.values, cost)
+        self.gave_up |= best is None
+        return Solution(Status.UNKNOWN) if best is None else Solution(Status.FEASIBLE, best, bound)
 
     def _round(self, program: Program, linear: Sequence[float]) -> list[float] | None:
-        smaller, expand = near(program, linear)
-        solution = self._finish(smaller)
-        return expand(solution.values) if solution.found else None
+        """The best solution near the linear optimum: among its own variables, or else with their neighbours."""
+        if not (fractional := set(_fractional(program, linear))):
+            return program.rounded(linear)
+        short = (row.terms for row in program.constraints if len(row.terms) <= _SHORT)
+        neighbours = {variable for terms in short if not fractional.isdisjoint(terms) for variable in terms}
+        for also in (set(), neighbours):
+            smaller, expand = near(program, linear, also)
+            if (solution := self._finish(smaller)).found:
+                return expand(solution.values)
+        return None
 
     def _finish(self, program: Program, start: Sequence[float] | None = None) -> Solution:
         """The optimum or the proof that there is none. What a solver holds when it is stopped is a matter of chance."""
@@ -72,5 +83,5 @@ def break_ties(program: Program, scale: int) -> Program:
     )
 
 
-def _fractions(program: Program, values: Sequence[float]) -> int:
-    return sum(whole and abs(value - round(value)) > 1e-6 for whole, value in zip(program.integer, values, strict=True))
+def _fractional(program: Program, values: Sequence[float]) -> list[int]:
+    return [n for n, value in enumerate(values) if program.integer[n] and abs(value - round(value)) > 1e-6]
