@@ -13,6 +13,8 @@ from pysan.report.text import printable
 @click.command("mine")
 @click.argument("source")
 @click.option("--borders", is_flag=True, help="Mark the positive border, and add the negative one.")
+@click.option("--hide", metavar="FILE", help="With --borders: list the itemsets to keep, and their revised borders.")
+@click.option("--allow-absent", is_flag=True, help="Accept a pattern with an item that the data lacks.")
 @click.option("--out", metavar="FILE", help="Write every pattern to a .parquet or .csv file.")
 @click.option("--overwrite", is_flag=True, help="Replace an existing file.")
 @settings(Mining, Reading, Limits)

@@ -6,7 +6,7 @@ from pysan.methods.exact import extension_program, hybrid, solver_budget
 from pysan.mining import borders
 from pysan.problem.edits import Edits, Outcome
 from tests import oracle
-from tests.exact_oracle import fewest_exact_deletions, revised_negative_border, revised_positive_border
+from tests.exact_oracle import fewest_exact_deletions, revised_negative_border, revised_positive_border, to_keep
 from tests.helpers import as_baskets, as_table, baskets_of, figures, random_baskets
 
 # At a count of 3, hiding bc costs be or ce. Inserting e into abd brings be back.
@@ -92,6 +92,8 @@ def test_the_papers_example_of_two_phases(run):
     """Section 6.3 of Gkoulalas-Divanis and Verykios, on a table rebuilt from their prose."""
     baskets = baskets_of("AC", "ACDE", "CD", "BE", "ACDE", "DE", "C", "AB", "AC", "CD")
     assert revised_positive_border(baskets, ["CD"], "20%") == set(map(frozenset, ["B", "ACE", "ADE"]))
+    mined = pysan.mine(as_table(baskets), min_support="20%", borders=True, hide=["C, D"]).to_pylist()
+    assert ["".join(row["items"]) for row in mined if row["border"] == "positive"] == ["B", "ACE", "ADE"]
     inline, _ = run("inline", baskets, ["CD"], "20%")
     assert inline.details["borders"]["positive"] == 3
     assert dropped(inline) in (["ACE"], ["ADE"])
@@ -207,6 +209,25 @@ def test_revised_borders_match_brute_force(database, tmp_path, monkeypatch):
     }
     assert listed == revised_negative_border(baskets, hide, count)
     assert set(map(len, listed)) >= {2, 3}
+
+
+def test_mine_lists_the_revised_borders(database):
+    baskets = random_baskets(1, 70, "abcdefg", 0.55) | {tid: {"x"} for tid in range(71, 90)} | {90: {"a", "y"}}
+    hide, count = [["a", "b"], ["a", "b", "c"], ["c", "d"], ["g"], ["a", "y"]], 18
+    database.put("sales", baskets)
+    mined = pysan.mine(database.source, table="sales", min_support=count, borders=True, hide=hide).to_pylist()
+    assert all(row["support"] == oracle.support(baskets, row["items"]) for row in mined)
+    listed = {
+        border: [frozenset(row["items"]) for row in mined if row["border"] == border]
+        for border in (None, "positive", "negative")
+    }
+    keep = to_keep(baskets, hide, count)
+    assert {*listed[None], *listed["positive"]} == keep
+    assert set(listed["positive"]) == revised_positive_border(baskets, hide, count)
+    minimal = [
+        x for x in oracle.subsets("abcdefgxy") if x not in keep and all(len(x) == 1 or x - {i} in keep for i in x)
+    ]
+    assert sorted(map(sorted, listed["negative"])) == sorted(map(sorted, minimal))
 
 
 def test_the_border_check_overrules_a_method_that_is_wrong(tmp_path, monkeypatch):
