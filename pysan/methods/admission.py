@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from pysan.errors import InputError
 from pysan.feedback import notice
+from pysan.methods.cover import check_cover
 from pysan.methods.options import read_options
 from pysan.methods.registry import METHODS, Method, find_method
 from pysan.policy.patterns import Pattern
@@ -17,6 +18,9 @@ _NO_EFFECT = "It has no effect here."
 _OPTIONAL = {
     "solver": _NO_EFFECT,
     "decompose": _NO_EFFECT,
+    "parts": _NO_EFFECT,
+    "part_size": _NO_EFFECT,
+    "coefficients": _NO_EFFECT,
     "effort": _NO_EFFECT,
     "allow_inserts": _NO_EFFECT,
     "weights": _NO_EFFECT,
@@ -36,6 +40,7 @@ def admit(policy: Policy) -> Method:
 
 def check_policy(method: Method, policy: Policy) -> None:
     method.algorithm.check(policy)
+    check_cover(policy)
     if "append" in method.edit_kinds and policy.release_columns.tids is None:
         raise InputError(
             f"{method.name} appends transactions, and new ids give them away. "
@@ -49,6 +54,11 @@ def check_policy(method: Method, policy: Policy) -> None:
 
 def note_unused_settings(methods: Collection[Method], policy: Policy) -> None:
     """Say which of the given settings none of these methods will read."""
+    search = policy.search
+    if search.parts != Search.parts and search.decompose != "partition":
+        notice("--parts has no effect without --decompose partition.")
+    if search.part_size != Search.part_size and search.decompose is None:
+        notice("--part-size has no effect without --decompose.")
     given, defaults = ({**vars(each.hiding), **vars(each.search)} for each in (policy, Policy()))
     for name, consequence in _OPTIONAL.items():
         if given[name] != defaults[name] and not any(name in method.settings_used for method in methods):

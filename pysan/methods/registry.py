@@ -33,7 +33,7 @@ class Method:
         return algorithm
 
 
-_PROGRAM = ("solver", "decompose")
+_PROGRAM = ("solver", "decompose", "parts", "part_size")
 _BORDER_PROGRAM = (*_PROGRAM, "effort", "weights", "must_keep")
 
 METHODS = {
@@ -47,7 +47,7 @@ METHODS = {
         Method(
             "coefficient", "covering.coefficient:Coefficient", ITEMSETS, DELETE, papers.COEFFICIENT,
             "An integer program picks the transactions where sanitizing touches fewest innocent itemsets.",
-            settings_used=(*_PROGRAM, "weights"),
+            settings_used=(*_PROGRAM, "weights", "coefficients"),
         ),
         Method(
             "max-accuracy", "covering.max_accuracy:MaxAccuracy", ITEMSETS, DELETE, papers.ACCURACY,

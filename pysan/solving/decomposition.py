@@ -1,115 +1,120 @@
-"""Where to cut a program. The graph has a node for each variable and each constraint, and an edge for each term."""
+"""Where to cut a program: between its independent components, then again and again while a part is too large."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-import networkx as nx
+import numpy as np
 
+from pysan.policy.settings import Search
+from pysan.problem.arrays import Flags, Ints
+from pysan.solving.incidence import MOST_BITS, Incidence, variable_bits
 from pysan.solving.program import Program
 
-SMALL = 200  # nodes: a part of this size is not worth cutting, and smaller ones are solved together
-_MOST_ASSIGNMENTS = 16  # of one component's shared variables
-_MOST_POINTS = 16  # articulation points to weigh for each cut
-_MOST_EDGES = 100_000  # for a bisection to be tried
+# Branching costs far more than in proportion to a program's size. At this power it pays to halve a program at two
+# binary variables, but not at three.
+_GROWTH = 4
+_LOPSIDED = 0.85  # a block with more than this share of the terms leaves no cut that pays
+_MOST_SHARED_BITS = 10.0  # of one cut: its parts' solutions are combined for each assignment
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Subprogram:
-    variables: tuple[int, ...]
+    """Some constraints, which are solved for each assignment of the `boundary` variables."""
+
     constraints: tuple[int, ...]
-    shared: tuple[int, ...] = ()  # the shared variables that its constraints name
-
-
-@dataclass(frozen=True)
-class Component:
-    """Parts that are independent of each other once the shared variables have values."""
-
-    parts: tuple[Subprogram, ...]
+    variables: tuple[int, ...]  # those that no constraint outside it names
+    boundary: tuple[int, ...] = ()
+    parts: tuple["Subprogram", ...] = ()  # if it is cut: independent of each other, given the `shared` variables
     shared: tuple[int, ...] = ()
 
+    @property
+    def size(self) -> int:
+        return len(self.variables) + len(self.constraints)
 
-def decompose(program: Program, strategy: str) -> list[Component]:
-    """The same for any number of jobs. A variable is the node `v`, and a constraint the node `~c`."""
-    graph = nx.Graph()
-    graph.add_nodes_from(range(-len(program.constraints), len(program.upper)))
-    graph.add_edges_from((~number, v) for number, row in enumerate(program.constraints) for v in row.terms)
-    components = []
-    for nodes in _gathered(nx.connected_components(graph)):
-        shared: list[int] = []
-        if len(nodes) > SMALL and strategy != "components":
-            connected = _subgraph(graph, nodes)
-            shared = (_articulation_points if strategy == "articulation" else _bisection)(program, connected)
-        pieces = nx.connected_components(_subgraph(graph, set(nodes).difference(shared))) if shared else [nodes]
-        parts = (_part(program, piece, shared) for piece in _gathered(pieces))
-        components.append(Component(tuple(parts), tuple(shared)))
-    return components
+    def walk(self) -> Iterator["Subprogram"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
 
 
-def _gathered(pieces: Iterable[Iterable[int]]) -> list[list[int]]:
-    """The pieces, largest first, with small ones joined: starting a solver costs more than they do."""
-    gathered: list[list[int]] = []
-    for piece in sorted(map(sorted, pieces), key=lambda nodes: (-len(nodes), nodes)):
-        if gathered and len(gathered[-1]) + len(piece) <= SMALL:
-            gathered[-1] += piece
-        else:
-            gathered.append(piece)
-    return gathered
-
-
-def _subgraph(graph: nx.Graph, nodes: Iterable[int]) -> nx.Graph:
-    """A copy in a fixed order, which is also far quicker to walk than a view."""
-    copy = nx.Graph()
-    copy.add_nodes_from(sorted(nodes))
-    copy.add_edges_from([(node, other) for node in copy if node < 0 for other in graph[node] if other in copy])
-    return copy
-
-
-def _part(program: Program, nodes: list[int], shared: list[int]) -> Subprogram:
-    constraints = sorted(~node for node in nodes if node < 0)
-    named = (v for v in shared if any(v in program.constraints[number].terms for number in constraints))
-    return Subprogram(tuple(sorted(node for node in nodes if node >= 0)), tuple(constraints), tuple(named))
-
-
-def _can_share(program: Program, variables: list[int]) -> bool:
-    return (
-        all(program.integer[variable] for variable in variables)
-        and math.prod(program.upper[variable] + 1 for variable in variables) <= _MOST_ASSIGNMENTS
+def decompose(program: Program, search: Search) -> tuple[Subprogram, int]:
+    """The program as a tree of parts, and its number of components. The number of jobs has no say in it."""
+    terms, cutter = Incidence.of(program), _Cutter(program, search)
+    nothing = np.zeros(len(program.upper), dtype=bool)
+    components = [cutter.divide(piece, nothing) for piece in terms.components(nothing)]
+    unused = Subprogram(
+        tuple(number for number, row in enumerate(program.constraints) if not row.terms),
+        tuple(np.flatnonzero(np.bincount(terms.variable, minlength=len(nothing)) == 0).tolist()),
     )
+    parts = _gathered([*components, *([unused] if unused.size else [])], search.part_size)
+    return Subprogram(tuple(range(len(program.constraints))), tuple(range(len(nothing))), (), parts), len(components)
 
 
-def _articulation_points(program: Program, graph: nx.Graph) -> list[int]:
-    """Again and again, the variable whose removal leaves the smallest largest piece."""
-    shared: list[int] = []
-    while len(graph) > SMALL:
-        points = sorted(v for v in nx.articulation_points(graph) if v >= 0 and _can_share(program, [*shared, v]))
-        left = {point: _largest_without(graph, point) for point in points[:: len(points) // _MOST_POINTS + 1]}
-        best = min(left, key=lambda point: len(left[point]), default=None)
-        # Each shared variable at least doubles the solves, so shaving off a little does not pay.
-        if best is None or len(left[best]) > 0.8 * len(graph):
-            break
-        shared.append(best)
-        graph = _subgraph(graph, left[best])
-    return shared
+class _Cutter:
+    def __init__(self, program: Program, search: Search) -> None:
+        self._search, self._bits = search, variable_bits(program)
+
+    def divide(self, terms: Incidence, fixed: Flags) -> Subprogram:
+        """`terms` is connected by variables that are not `fixed`."""
+        whole = _uncut(terms, fixed)
+        if whole.size <= self._search.part_size or self._search.decompose == "components":
+            return whole
+        shared = self._best_cut(terms.take(~fixed[terms.variable]), terms, fixed, self._work(whole))
+        if shared is None:
+            return whole
+        fixed = _with(fixed, shared)
+        parts = [self.divide(piece, fixed) for piece in terms.components(fixed)]
+        return replace(whole, parts=_gathered(parts, self._search.part_size), shared=tuple(shared.tolist()))
+
+    def _best_cut(self, free: Incidence, terms: Incidence, fixed: Flags, uncut_work: float) -> Ints | None:
+        """Of the cuts that pay, the one that leaves least work."""
+        if not (self._bits[free.variable] <= MOST_BITS).any():
+            return None
+        blocks = free.blocks(self._bits)
+        if np.bincount(blocks.constraint).max() > _LOPSIDED * len(blocks):
+            return None
+        # NetworkX takes longer to import than most programs take to get here.
+        from pysan.solving.separators import articulation_points, partitions
+
+        if self._search.decompose == "articulation":
+            cuts = articulation_points(free, blocks)
+        else:
+            cuts = partitions(blocks, self._bits, self._search.parts)
+        paying = []
+        for shared in cuts:
+            if self._bits[shared].sum() <= _MOST_SHARED_BITS:
+                given = _with(fixed, shared)
+                parts = [_uncut(piece, given) for piece in terms.components(given)]
+                if len(parts) > 1 and (work := sum(map(self._work, parts))) < uncut_work:
+                    paying.append((work, shared))
+        return min(paying, key=lambda cut: cut[0])[1] if paying else None
+
+    def _work(self, part: Subprogram) -> float:
+        bits = float(self._bits[list(part.boundary)].sum())
+        return float(2**bits * part.size**_GROWTH) if bits <= MOST_BITS else float("inf")
 
 
-def _largest_without(graph: nx.Graph, point: int) -> set[int]:
-    pieces: Iterable[set[int]] = nx.connected_components(nx.restricted_view(graph, [point], []))
-    return max(pieces, key=len)
+def _with(flags: Flags, numbers: Ints) -> Flags:
+    flags = flags.copy()
+    flags[numbers] = True
+    return flags
 
 
-def _bisection(program: Program, graph: nx.Graph) -> list[int]:
-    """The variables that both halves of a Kernighan-Lin bisection name, if their values are few enough to try."""
-    if graph.number_of_edges() > _MOST_EDGES:
-        return []
-    for constraint, variable in map(sorted, graph.edges):
-        graph[constraint][variable]["weight"] = (
-            math.log2(program.upper[variable] + 2) if _can_share(program, [variable]) else _MOST_ASSIGNMENTS
-        )
-    # Halves that grow from a far end of the graph are a much better start than random ones.
-    *_, far_end = nx.single_source_shortest_path_length(graph, min(graph))
-    order = list(nx.single_source_shortest_path_length(graph, far_end))
-    halves = set(order[: len(order) // 2]), set(order[len(order) // 2 :])
-    first, _ = nx.community.kernighan_lin_bisection(graph, halves, max_iter=4, seed=0)
-    shared = [v for v in sorted(graph) if v >= 0 and len({constraint in first for constraint in graph[v]}) == 2]
-    return shared if _can_share(program, shared) else []
+def _uncut(terms: Incidence, fixed: Flags) -> Subprogram:
+    named = np.unique(terms.variable)
+    columns = np.unique(terms.constraint), named[~fixed[named]], named[fixed[named]]
+    constraints, variables, boundary = (tuple(numbers.tolist()) for numbers in columns)
+    return Subprogram(constraints, variables, boundary)
+
+
+def _gathered(parts: list[Subprogram], part_size: int) -> tuple[Subprogram, ...]:
+    """Small parts with one boundary are joined: starting a solver costs more than they do."""
+    by_boundary: dict[tuple[int, ...], list[Subprogram]] = defaultdict(list)
+    for part in sorted(parts, key=lambda part: -part.size):
+        alike = by_boundary[part.boundary]
+        if alike and alike[-1].size + part.size <= part_size:
+            last = alike.pop()
+            part = Subprogram(last.constraints + part.constraints, last.variables + part.variables, part.boundary)
+        alike.append(part)
+    return tuple(part for alike in by_boundary.values() for part in alike)

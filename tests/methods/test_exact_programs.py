@@ -16,7 +16,6 @@ from pysan.problem.arrays import Ragged
 from pysan.problem.borders import BorderedProblem, NegativeBorder
 from pysan.problem.lattice import Lattice, Level
 from pysan.problem.problem import Secret
-from pysan.solving import decomposition
 from tests import exact_oracle, oracle
 from tests.helpers import baskets_of, random_baskets
 
@@ -132,9 +131,8 @@ def test_the_release_does_not_depend_on_how_a_solver_breaks_ties(method, seed):
 
 @pytest.mark.parametrize("strategy", ["components", "articulation", "partition"])
 def test_decomposition_keeps_the_optimum(strategy, monkeypatch):
-    monkeypatch.setattr(decomposition, "SMALL", 3)
     monkeypatch.setattr(deletion_program, "WAYS_PER_ROW", 0)
-    check_inline(range(12), decompose=strategy)
+    check_inline(range(12), decompose=strategy, part_size=3)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

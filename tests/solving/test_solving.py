@@ -19,8 +19,8 @@ SOLVERS = ["highs", "glpk", "cbc"]
 STRATEGIES = ["components", "articulation", "partition"]
 
 
-def run(program, solver="highs", seconds=None, decompose=None, **limits):
-    return solve(program, Search(solver=solver, decompose=decompose), Deadline(seconds), **limits)
+def run(program, solver="highs", seconds=None, decompose=None, part_size=200, **limits):
+    return solve(program, Search(solver=solver, decompose=decompose, part_size=part_size), Deadline(seconds), **limits)
 
 
 def small_program(seed):
@@ -177,23 +177,48 @@ def chain(seed, blocks=4, links=1):
     return program
 
 
+def cut(program, strategy, **settings):
+    tree, components = decomposition.decompose(program, Search(decompose=strategy, **settings))
+    leaves = [part for part in tree.walk() if not part.parts]
+    assert sorted(row for leaf in leaves for row in leaf.constraints) == list(range(len(program.constraints)))
+    return components, [len(part.shared) for part in tree.walk() if part.shared], [leaf.size for leaf in leaves]
+
+
 @pytest.mark.parametrize(
-    ("strategy", "links", "shared"),
-    [("components", 0, 0), ("components", 1, 0), ("articulation", 1, 1), ("articulation", 2, 0), ("partition", 2, 2)],
+    ("strategy", "links", "expected"),
+    [
+        ("components", 0, (2, [], [12, 12])),
+        ("components", 1, (1, [], [24])),
+        ("articulation", 1, (1, [1], [12, 11])),
+        ("articulation", 2, (1, [2], [12, 10])),  # no single point, so the two best connected
+        ("partition", 2, (1, [2], [12, 10])),
+        ("partition", 5, (1, [], [24])),  # 32 assignments do not pay
+    ],
 )
-def test_where_each_strategy_cuts(strategy, links, shared, monkeypatch):
-    monkeypatch.setattr(decomposition, "SMALL", 13)
-    components = decomposition.decompose(chain(0, 2, links), strategy)
-    assert sum(len(component.shared) for component in components) == shared
-    assert sum(len(component.parts) for component in components) == (2 if shared or not links else 1)
+def test_where_each_strategy_cuts(strategy, links, expected):
+    assert cut(chain(0, 2, links), strategy, parts=2, part_size=13) == expected
+
+
+def test_a_partition_has_the_parts_asked_for_and_is_cut_again_while_one_is_too_large():
+    program = chain(0, 8)
+    assert cut(program, "partition", part_size=96) == (1, [], [96])
+    for parts in (2, 4, 8):
+        _, cuts, sizes = cut(program, "partition", parts=parts, part_size=60)
+        assert (len(cuts), len(sizes)) == (1, parts)
+    for strategy in ("articulation", "partition"):
+        _, cuts, sizes = cut(program, strategy, parts=2, part_size=13)
+        assert (len(cuts), len(sizes), max(sizes)) == (7, 8, 12)
+
+
+def test_a_fraction_is_never_shared():
+    assert cut(chain(0, 2).relaxed(), "articulation", part_size=13) == (1, [], [24])
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_each_decomposition_gives_the_undivided_optimum(strategy, solver, monkeypatch):
-    monkeypatch.setattr(decomposition, "SMALL", 4)
+def test_each_decomposition_gives_the_undivided_optimum(strategy, solver):
     for program in [*(chain(seed, links=seed % 3) for seed in range(3)), *map(small_program, range(8))]:
-        whole, divided = run(program), run(program, solver, decompose=strategy, jobs=2)
+        whole, divided = run(program), run(program, solver, decompose=strategy, part_size=4, jobs=2)
         assert divided.status is whole.status
         if whole.found:
             assert program.allows(divided.values)
@@ -201,15 +226,14 @@ def test_each_decomposition_gives_the_undivided_optimum(strategy, solver, monkey
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_jobs_change_nothing(strategy, monkeypatch):
-    monkeypatch.setattr(decomposition, "SMALL", 13)
+def test_jobs_change_nothing(strategy):
     program = chain(5, 6, 0 if strategy == "components" else 1)
-    assert run(program, decompose=strategy, jobs=1) == run(program, decompose=strategy, jobs=3)
+    one, three = (run(program, decompose=strategy, part_size=13, jobs=jobs) for jobs in (1, 3))
+    assert one == three
 
 
-def test_one_unfinished_part_leaves_the_whole_unproven(monkeypatch):
-    monkeypatch.setattr(decomposition, "SMALL", 4)
+def test_one_unfinished_part_leaves_the_whole_unproven():
     program, _ = hard_program()
     program.constrain({program.variable(9, 1): 1}, at_least=5)
-    solution = run(program, decompose="components", nodes=5)
+    solution = run(program, decompose="components", part_size=4, nodes=5)
     assert (solution.status, solution.bound) == (Status.FEASIBLE, pytest.approx(5))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pysan.methods.covering.selection import Covering, select_and_sanitize
+from pysan.methods.cut_report import reports_cuts
 from pysan.policy.settings import Search
 from pysan.problem.containment import containment
 from pysan.problem.edits import Outcome
@@ -13,10 +14,13 @@ from pysan.problem.problem import Problem
 
 
 class Coefficient(Covering):
+    @reports_cuts
     def hide(self, problem: Problem, search: Search) -> Outcome:
-        return select_and_sanitize(
-            problem, search, lambda victims: coefficients(problem, victims), "least sum of coefficients"
-        )
+        def pricing(victims: Mapping[int, tuple[int, ...]]) -> dict[int, float]:
+            given = problem.coefficients
+            return coefficients(problem, victims) if given is None else {row: float(given[row]) for row in victims}
+
+        return select_and_sanitize(problem, search, pricing, "least sum of coefficients")
 
 
 def coefficients(problem: Problem, victims: Mapping[int, tuple[int, ...]]) -> dict[int, float]:

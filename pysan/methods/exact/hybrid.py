@@ -8,6 +8,7 @@ from itertools import groupby
 from pysan.errors import InputError, PolicyNotMetError
 from pysan.feedback import notice
 from pysan.methods.algorithm import Algorithm
+from pysan.methods.cut_report import reports_cuts
 from pysan.methods.exact.constraint_generation import BorderSearch, hold_border
 from pysan.methods.exact.extension_program import Extension, ExtensionProgram
 from pysan.methods.exact.outcome import describe
@@ -48,6 +49,7 @@ class Hybrid(Algorithm[BorderedProblem]):
                 "Leave out --keep, or use a method that only deletes."
             )
 
+    @reports_cuts
     def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
         """Try the fewest transactions first, so that none of the safety margin is appended without need."""
         fewest, margin = _fewest(problem), read_options(search, HybridOptions).safety_margin

@@ -1,6 +1,7 @@
 """Delete the fewest items that hide every secret and lose nothing else."""
 
 from pysan.methods.algorithm import Algorithm
+from pysan.methods.cut_report import reports_cuts
 from pysan.methods.exact.deletion_phase import hide_by_deleting
 from pysan.methods.exact.outcome import describe
 from pysan.methods.exact.tie_breaking import TieBreakingBudget
@@ -10,6 +11,7 @@ from pysan.problem.edits import Outcome
 
 
 class Inline(Algorithm[BorderedProblem]):
+    @reports_cuts
     def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
         budget = TieBreakingBudget(search, problem.limits)
         result = hide_by_deleting(problem, search, budget)

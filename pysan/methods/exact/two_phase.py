@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pysan.methods.algorithm import Algorithm
+from pysan.methods.cut_report import reports_cuts
 from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution, hold_border
 from pysan.methods.exact.counting import ChangedRows
 from pysan.methods.exact.deletion_phase import hide_by_deleting
@@ -34,6 +35,7 @@ class TwoPhase(Algorithm[BorderedProblem]):
     def scope(self, search: Search, has_rules: bool) -> Scope:
         return Scope.ALL
 
+    @reports_cuts
     def hide(self, problem: BorderedProblem, search: Search) -> Outcome:
         budget = TieBreakingBudget(search, problem.limits)
         result = hide_by_deleting(problem, search, budget)
