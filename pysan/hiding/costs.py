@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from pysan.editing.item_names import never_edited
 from pysan.editing.row_values import RowValues, item_values
 from pysan.engines.statements import statement
+from pysan.hiding.coefficients import owner_coefficients
 from pysan.mining.index import TableCounts
 from pysan.mining.source_stats import SourceStats
 from pysan.policy.editing import Editing
@@ -21,6 +22,7 @@ _ROUNDING = 1e-7  # below the six decimals of a value, and above the error of ad
 def with_costs(problem: Problem, source: SourceStats, now: SourceStats) -> Problem:
     """`problem` was built from `now`, the statistics of the source as it is edited so far."""
     editing, rows = source.policy.editing, problem.transactions
+    problem = replace(problem, coefficients=owner_coefficients(now, problem.txns))
     if editing.never_edit:
         barred = never_edited(source.policy, source.counts.vocabulary)
         problem = with_locked(problem, np.array([label in barred for label in problem.labels], dtype=bool)[rows.values])

@@ -9,6 +9,7 @@ from pysan.editing.edit_table import shortest_form
 from pysan.errors import InputError
 from pysan.feedback import notice
 from pysan.hiding.alone import hide_alone
+from pysan.hiding.cover import add_cover
 from pysan.hiding.repeat import hide_in_unions, repeat_earlier_edits
 from pysan.hiding.rounds import Rounds
 from pysan.hiding.strong.step import prepare_protection, protect_for_min_loss, protect_strongly
@@ -53,7 +54,11 @@ def draft_edits(stats: SourceStats, method: Method, previous: PreviousReleases) 
         repeat_earlier_edits(rounds)
         for _ in range(_PASSES):
             count = rounds.count
+<<<<<<< ours
             for step in (hide_in_unions, protect_for_min_loss, hide_in_views, hide_alone, protect_strongly):
+=======
+            for step in (hide_in_unions, hide_in_views, hide_alone, add_cover):
+>>>>>>> theirs
                 step(rounds)
             if rounds.count == count:
                 break
