@@ -54,11 +54,7 @@ def draft_edits(stats: SourceStats, method: Method, previous: PreviousReleases) 
         repeat_earlier_edits(rounds)
         for _ in range(_PASSES):
             count = rounds.count
-<<<<<<< ours
-            for step in (hide_in_unions, protect_for_min_loss, hide_in_views, hide_alone, protect_strongly):
-=======
-            for step in (hide_in_unions, hide_in_views, hide_alone, add_cover):
->>>>>>> theirs
+            for step in (hide_in_unions, protect_for_min_loss, hide_in_views, hide_alone, protect_strongly, add_cover):
                 step(rounds)
             if rounds.count == count:
                 break
