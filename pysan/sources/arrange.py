@@ -28,7 +28,7 @@ class Arranged:
     shape: Shape
     interpretation: Interpretation
     lasting: bool = True  # as long as the source's relation
-    has_totals: bool = False  # a column of them, so a row is likely too
+    totals: tuple[str, ...] = ()  # headings of columns of totals. A row of totals has such a tid, in any language
 
 
 @dataclass(frozen=True)
@@ -162,7 +162,7 @@ def _unnested(table: Table, layout: Inference[BasketPerRow], request: Request) -
         _interpreted(source, request, ids.after(layout).about(words)),
         tid_sureness=None if table.tid or not tid else Sureness.SURE if by_name else Sureness.LIKELY,
     )
-    return Arranged(relation, shape, interpretation, lasting=basket.relation is None, has_totals=basket.has_totals)
+    return Arranged(relation, shape, interpretation, lasting=basket.relation is None, totals=basket.totals)
 
 
 def _kept_fields(table: Table, basket: BasketPerRow, form: ReleaseColumns) -> list[str]:

@@ -67,7 +67,7 @@ def names_measure(name: str) -> bool:
 
 
 def names_total(label: str) -> bool:
-    folded = label.lower()
+    folded = label.lower().replace("\u00a0", " ")
     return folded in TOTALS or folded.startswith(SUBTOTAL_STARTS) or folded.endswith(SUBTOTAL_ENDS)
 
 

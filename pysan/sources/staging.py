@@ -98,7 +98,9 @@ def _look_at_tids(baskets: Baskets, arranged: Arranged) -> tuple[list[tuple[str,
     pairs = list(zip(first[0].to_pylist(), first[1].to_pylist(), strict=True))
     if shape.tid[0].kind is not Kind.TEXT:
         return pairs, []
-    return pairs, tids.find_words(baskets.engine, baskets.rows, tid, first[0].to_pylist(), _headings(arranged))
+    return pairs, tids.find_words(
+        baskets.engine, baskets.rows, tid, first[0].to_pylist(), [*_headings(arranged), *arranged.totals]
+    )
 
 
 def _headings(arranged: Arranged) -> list[str]:
@@ -120,10 +122,10 @@ def _only_data(arranged: Arranged, first: Sequence[str], words: Sequence[str], r
         )
     if are_ids and own in words and not clues.has_digit(own):
         conditions.append(as_text(tid).eq(own))
-    if totals := sorted(filter(clues.names_total, {*first, *words})):
-        if are_ids or arranged.has_totals:
+    if totals := sorted(word for word in {*first, *words} if clues.names_total(word) or word in arranged.totals):
+        if are_ids or arranged.totals:
             notice(f"Left out the rows of totals, whose tid is {totals[0]!r}{' and the like' * bool(totals[1:])}.")
-            conditions.append(tids.is_total(tid))
+            conditions += [tids.is_total(tid), as_text(tid).isin(*totals)]
         else:
             warn(f"The rows whose tid is {totals[0]!r} are read as one transaction. If they are totals, remove them.")
     if reading.blank_tids and (missing := list(filter(clues.is_blank, words))):

@@ -82,6 +82,7 @@ def find_words(
     """A few of the text tids that may be totals, missing values, headings or, among numbers, a spreadsheet's."""
     forms = (str, str.upper, str.title, str.capitalize)
     words = {form(word) for word in (*clues.TOTALS, *clues.MISSING) for form in forms}
+    words |= {word.replace(" ", "\u00a0") for word in words}
     tests = [as_text(tid).isin(*sorted({*words, *headings, "NaN"}))]
     # Each test by itself, since DuckDB would compare a tid with every word if they were joined by OR.
     spreadsheet = [as_text(tid).like("%E+%")] * any(map(clues.is_number, first))

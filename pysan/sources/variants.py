@@ -72,7 +72,11 @@ def _lists(labels: Sequence[str], one_row_each: bool) -> dict[str, list[str]]:
     known = set(labels)
     few = (label for label in labels if label.startswith(("[", "{", "(")) or "\n" in label)
     split = {label: Packing.of([label]).rough_parts(label) for label in few}
-    return {label: parts for label, parts in split.items() if parts[1:] and known.issuperset(parts)}
+    return {
+        label: parts
+        for label, parts in split.items()
+        if label.startswith(("['", '["')) or (parts[1:] and known.issuperset(parts))
+    }
 
 
 def _affixed(labels: Sequence[str], absent: Collection[str]) -> Iterator[tuple[str, str]]:

@@ -176,6 +176,8 @@ AB = {"1": {"a", "b"}, "2": {"b"}}
         ("tid,item\n1,a\n1,b\n1 Total,2\n2,b\n2 Total,1\nGrand Total,3\n", AB),
         ("tid,item\n1e+05,a\n100001,b\n", {"1e+05": {"a"}, "100001": {"b"}}),
         ("tid,Total,All\n1,1,1\n2,0,1\n", {"1": {"Total", "All"}, "2": {"All"}}),
+        ("tid,a,b,Grand\u00a0Total\n1,1,1,2\n2,,3,3\n3,,,\nGrand\u00a0Total,1,4,5\n", AB),
+        ("tid,items\n1,\"['a',\u00a0'b']\"\n2,['b']\n", AB),
         ("tid,items\n1,a,b\ntid,items\n2,b\n", AB),
     ],
 )

@@ -39,7 +39,9 @@ def column_per_item(table: Table) -> Inference[BasketPerRow] | None:
         return None
     words = f"a column for each of {len(marks):,} items" + (f" (not {listing(totals)}, a total)" if totals else "")
     items = _present_items(marks, [table.heading(each) for each in marks])
-    return found.about(BasketPerRow(marks, items, words, layout="onehot", tid=tid, has_totals=bool(totals)))
+    return found.about(
+        BasketPerRow(marks, items, words, layout="onehot", tid=tid, totals=tuple(map(table.heading, totals)))
+    )
 
 
 def _evidence(

@@ -59,7 +59,9 @@ class Packing:
     def items(self, cell: exp.Expr) -> exp.Expr:
         if not self.bracketed:
             return statement("duckdb/split_cell", cell=cell, separator=self.separator, blanks=BLANKS + "\r\n")
-        entry = rf"\s*({_QUOTED}|\S+)(?:\s+|$)" if self.separator == " " else rf"\s*({_QUOTED}|[^,]*?)\s*(?:,|$)"
+        gap, word = "[\\s\u00a0]", "[^\\s\u00a0]+"
+        spaced, with_commas = f"({_QUOTED}|{word})(?:{gap}+|$)", f"({_QUOTED}|[^,]*?){gap}*(?:,|$)"
+        entry = f"{gap}*{spaced if self.separator == ' ' else with_commas}"
         listed = statement("duckdb/split_list", cell=cell, brackets=_BRACKETS, scalar=_NUMPY_SCALAR, entry=entry)
         if not self.bare_singles:
             return listed

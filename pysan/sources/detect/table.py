@@ -100,7 +100,7 @@ class BasketPerRow:
     padded: bool = True  # whether a NULL in the list is just an unused place
     padding: str = ""  # a word that is, too
     tid: Sequence[Column] | None = None  # where the rule has found it
-    has_totals: bool = False
+    totals: tuple[str, ...] = ()  # the headings of its columns of totals
     # For a list of records: the path of each field, by name. `name` is the item's.
     fields: Mapping[str, Sequence[str]] = field(default_factory=dict)
     relation: exp.Expr | None = None  # in place of the source's, with the records parsed
