@@ -13,7 +13,7 @@ from pysan.mining.candidates import candidates
 from pysan.mining.index import Index, TableCounts, build_index
 from pysan.mining.itemsets import TooManyItemsetsError, mine_itemsets
 from pysan.mining.pairs import count_pairs
-from pysan.mining.words import extension_supports, words_of_pairs
+from pysan.mining.words import best_bitmaps, count_itemsets
 from pysan.problem.arrays import Flags, Ints
 from pysan.problem.lattice import Lattice, Level
 
@@ -112,14 +112,9 @@ def _triples(index: Index, pairs: PairCounts, floor: int, gaps: list[str]) -> It
         gaps.append(f"Triples were listed only where each of their pairs has a support of {floor:,}.")
     items, support = listed, np.zeros(0, dtype=np.int64)
     if len(items):
-        # The rarest pair has the fewest words to join.
-        rows = np.arange(len(items))
-        added = np.argmin([_matrix_supports(pairs, np.delete(items, place, axis=1)) for place in range(3)], axis=0)
-        parents = items[np.arange(3) != added[:, None]].reshape(-1, 2)
-        keys, parent = np.unique(parents[:, 0].astype(np.int64) * len(pairs) + parents[:, 1], return_inverse=True)
+        linked = np.argwhere(np.triu(pairs.together >= floor, 1))
         with index.engine.scratch() as scratch:
-            words = words_of_pairs(index, np.arange(len(keys)), np.column_stack(np.divmod(keys, len(pairs))))
-            support = extension_supports(index, [list(map(scratch.adopt, words))], parent, items[rows, added])
+            support = count_itemsets(best_bitmaps(index, scratch, linked), items)
     return describe(items, support, lambda subsets: _matrix_supports(pairs, subsets))
 
 

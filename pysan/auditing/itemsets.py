@@ -10,6 +10,9 @@ import numpy as np
 from pysan.auditing.occurrences import Occurrences, length_band
 from pysan.problem.arrays import Flags, Floats, Ints
 
+ROWS = 32  # of a matrix at a time, so that what is worked out from them stays in the cache
+_NEAREST = 6
+
 
 @dataclass(frozen=True)
 class Thresholds:
@@ -132,9 +135,23 @@ class PairCounts:
         np.fill_diagonal(matrix, 0)
         return matrix
 
+    @cached_property
+    def nearest(self) -> Ints:
+        """For each item, the most correlated others, falling."""
+        nearest, rows = np.zeros((len(self), min(_NEAREST, len(self))), dtype=np.int64), np.arange(len(self))
+        correlation, taken = self.correlation, []
+        for place in range(nearest.shape[1]):
+            nearest[:, place] = correlation.argmax(axis=1)
+            taken.append(correlation[rows, nearest[:, place]])
+            correlation[rows, nearest[:, place]] = -np.inf
+        correlation[rows[:, None], nearest] = np.array(taken).T.reshape(nearest.shape)
+        return nearest
+
     def supports_at(self, correlation: Floats) -> Floats:
         """The supports that these correlations would mean. The argument is used up."""
-        correlation *= self.deviation * self.transaction_count
-        correlation *= self.deviation[:, None]
-        correlation += np.outer(self._shares * self.transaction_count, self._shares)
+        scale, supports = self.deviation * self.transaction_count, self._shares * self.transaction_count
+        for first in range(0, len(self), ROWS):
+            rows = slice(first, first + ROWS)
+            correlation[rows] *= self.deviation[rows, None] * scale
+            correlation[rows] += self._shares[rows, None] * supports
         return correlation

@@ -10,6 +10,7 @@ from sqlglot import exp
 from pysan.auditing.analyses import (
     association,
     basket_size,
+    chain,
     columns,
     confidence,
     count,
@@ -53,9 +54,11 @@ RANKINGS = {
 # Dents: supports far under a prediction. These predict every pair, and through their pairs the longer itemsets.
 PAIR_PREDICTORS: dict[str, Callable[[PairCounts], Floats]] = {
     "partial correlation": partial_correlation.predict,
-    "rank 8": partial(low_rank.predict, rank=8),
-    "rank 32": partial(low_rank.predict, rank=32),
+    "few factors": partial(low_rank.from_roots, rank=8),
+    "many factors": partial(low_rank.from_roots, rank=32),
+    "families": partial(low_rank.from_correlations, rank=32),
     "neighbours": neighbours.predict,
+    "chain": chain.predict,
     "basket size": basket_size.predict,
 }
 

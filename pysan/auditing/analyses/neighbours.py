@@ -2,25 +2,21 @@
 
 import numpy as np
 
-from pysan.auditing.itemsets import PairCounts
-from pysan.problem.arrays import Floats
-
-_NEIGHBOURS = 5
-_ROWS = 64  # at a time, so that the sums stay in the cache
+from pysan.auditing.itemsets import ROWS, PairCounts
+from pysan.problem.arrays import Floats, Ints
 
 
 def predict(pairs: PairCounts) -> Floats:
     correlation = pairs.correlation
     predicted = np.zeros_like(correlation)
-    for first in range(0, len(pairs), _ROWS):
-        predicted[first : first + _ROWS] = _from_neighbours(correlation, first)
+    for first in range(0, len(pairs), ROWS):
+        predicted[first : first + ROWS] = _from_neighbours(correlation, pairs.nearest[first : first + ROWS], first)
     return pairs.supports_at((predicted + predicted.T) / 2)
 
 
-def _from_neighbours(correlation: Floats, first: int) -> Floats:
-    own = correlation[first : first + _ROWS]
-    count, rows = min(_NEIGHBOURS + 1, len(correlation)), np.arange(len(own))[:, None]
-    nearest = np.argpartition(own, -count, axis=1)[:, -count:]
+def _from_neighbours(correlation: Floats, nearest: Ints, first: int) -> Floats:
+    own = correlation[first : first + ROWS]
+    rows = np.arange(len(own))[:, None]
     # Weights fall to zero at the last neighbour, so that a tie for that place changes nothing.
     weights = np.maximum(own[rows, nearest], 0)
     weights -= weights.min(axis=1, keepdims=True)

@@ -17,6 +17,7 @@ from pysan.hiding.strong.state import ItemHolders
 from pysan.problem.arrays import Floats, Ints, Itemset
 from pysan.problem.problem import Secret
 
+_DEAR = 64  # times the first price. A dent that outlasts this is given a narrower margin
 _DAMPING = 0.7  # a prediction from subsets grows somewhat more slowly than each of them
 
 
@@ -37,21 +38,29 @@ class SecretAim:
         self, seen: Examination, items: Itemset, secret: Secret, margin: Margin, guesses: int, holders: ItemHolders
     ) -> None:
         """`items` are in the order of the suspect's parts."""
-        self._seen, self._items, self._secret, self._margin, self._guesses = seen, items, secret, margin, guesses
-        self._holders = holders
+        self._seen, self._items, self._secret, self._guesses = seen, items, secret, guesses
+        self.margin, self._holders = margin, holders
         price = 2 / seen.thresholds.min_count
-        self._ceiling, self._floor = Limit(items, price), Limit(items, price, direction=-1, binding=False)
+        # Whatever else must give, the ceiling holds: it includes the threshold.
+        self._dear, highest = _DEAR * price, 20 * _DEAR * price
+        self._ceiling = Limit(items, price, highest_price=max(256, 16 * highest))
+        self._floor = Limit(items, price, direction=-1, highest_price=highest, binding=False)
         # The predictors only tell how large a dent is. What makes it smaller is one of three things for any of them.
         self._dents = {
-            tuple(PAIR_PREDICTORS.keys() - {BY_LENGTH}): (Limit(items, 2 * price), self._has_signs),
-            (BY_LENGTH,): (Limit(items, 2 * price), self._is_long),
-            tuple(SUBSET_PREDICTORS): (Limit(items, price), self._has_subsets),
+            tuple(PAIR_PREDICTORS.keys() - {BY_LENGTH}): (
+                Limit(items, 2 * price, highest_price=highest),
+                self._has_signs,
+            ),
+            (BY_LENGTH,): (Limit(items, 2 * price, highest_price=highest), self._is_long),
+            tuple(SUBSET_PREDICTORS): (Limit(items, price, highest_price=highest), self._has_subsets),
         }
         self.limits = [self._ceiling, self._floor, *(limit for limit, _ in self._dents.values())]
         self._scales: dict[str, float] = {}  # what the audit predicted, over what the nearby items did then
 
     def refresh(self, nearby: NearbySnapshot) -> None:
-        seen, margin = self._seen, self._margin
+        if any(limit.excess > 2 * limit.width and limit.price >= self._dear for limit, _ in self._dents.values()):
+            self.margin = self.margin.narrowed()
+        seen, margin = self._seen, self.margin
         occurrences = self._holders.occurrences(self._items, seen.suspect.antecedent, nearby.by_length)
         now, support = describe_suspect(occurrences, nearby.place[list(self._items)]), occurrences.support
         ceiling = margin.greatest_support(seen, now, occurrences.chance(), self._secret, self._guesses)
@@ -63,7 +72,7 @@ class SecretAim:
             predicted[name] = local * self._scales.setdefault(name, ((guess.predicted or 0) + 1) / local) - 1
             excess[name] = predicted[name] - margin.greatest_prediction(guess, min(support, ceiling), self._guesses)
             least = max(least, min(support, ceiling) + excess[name])
-        self._floor.aim(min(least, ceiling - 2 * self._ceiling.width) - support, ceiling, self._completes)
+        self._floor.aim(min(least, ceiling - self._ceiling.width) - support, ceiling, self._completes)
         for names, (limit, effect) in self._dents.items():
             if worst := max(set(names) & excess.keys(), key=lambda name: (excess[name], name), default=None):
                 limit.aim(excess[worst], predicted[worst], partial(effect, _Prediction(nearby, now, predicted[worst])))
@@ -82,12 +91,13 @@ class SecretAim:
     def _has_signs(self, dent: _Prediction, item: int, txns: Ints, bitmaps: ItemBitmaps) -> Floats:
         effect = np.zeros(len(txns))
         for other, share in self._pairs_with(dent, item):
-            signs, weights, constant = dent.nearby.signs_of(other, beside=item)
-            effect += share * (weights @ bitmaps.matrix(signs[:, None]) + constant)
+            signs, weights, unexplained = dent.nearby.signs_of(other, beside=item)
+            by_length = dent.nearby.rates_of(other, self._other_lengths(item, txns))
+            effect += share * (weights @ bitmaps.matrix(signs[:, None]) + unexplained * by_length)
         return rounded(effect)
 
     def _is_long(self, dent: _Prediction, item: int, txns: Ints, _: ItemBitmaps) -> Floats:
-        effect, lengths = np.zeros(len(txns)), self._holders.lengths[txns] - self._holders.flags[item][txns]
+        effect, lengths = np.zeros(len(txns)), self._other_lengths(item, txns)
         for other, share in self._pairs_with(dent, item):
             effect += share * dent.nearby.rates_of(other, lengths)
         return rounded(effect)
@@ -99,6 +109,10 @@ class SecretAim:
             for other in sorted(set(rarest) - {item}):
                 together = int(holders.flags[other][holders.of(item)].sum())
                 yield other, 1 if len(rarest) == 2 else min(1, dent.support / max(1, together))
+
+    def _other_lengths(self, item: int, txns: Ints) -> Ints:
+        lengths: Ints = self._holders.lengths[txns] - self._holders.flags[item][txns]
+        return lengths
 
     def _without(self, *items: int) -> Itemset:
         return tuple(item for item in self._items if item not in items)

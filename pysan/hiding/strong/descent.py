@@ -1,12 +1,6 @@
-"""One item's turn: take it out of some transactions and put it into others, for as long as that lowers the cost.
+"""One item's turn: take it out of some transactions and put it into others, for as long as that lowers the cost."""
 
-With all other items fixed, every support and prediction is a sum over the item's transactions. So the cost of each
-single change is one product of a vector and a matrix. Its terms are whole multiples of a power of two, which makes
-it exact, whatever the order in which a library adds them.
-"""
-
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,31 +9,15 @@ from pysan.hiding.strong.limits import Limit
 from pysan.hiding.strong.nearby import NearbyPairs
 from pysan.hiding.strong.side_effects import WatchedItemsets, soft_hinge
 from pysan.hiding.strong.state import ItemHolders
+from pysan.hiding.strong.sums import Sums
+from pysan.hiding.strong.evenness import Evenness
 from pysan.problem.arrays import Flags, Floats, Ints
 
 _UNIT = 2.0**-22
-_MOST_CELLS = 600_000  # of the matrix of itemsets at risk
+_MOST_CELLS = 400_000  # of the matrix of itemsets at risk
 _LEAST_ITEMSETS = 48
 _STEPS = 8
 _BAND_WEIGHT = 0.1  # in lost itemsets, for a band of lengths that is one standard deviation off
-
-
-@dataclass(eq=False)
-class _Sums:
-    """Sums over the item's transactions, each with a cost."""
-
-    effects: Floats  # a row for each sum, and a column for each transaction
-    values: Floats
-    cost: Callable[[Floats], Floats]  # given a column of values for each case to try
-
-    def marginal_costs(self) -> Floats:
-        """For each transaction: of joining it, and of leaving it."""
-        costs = self.cost(self.values[:, None] + np.array([1, -1, 0]))
-        slopes = (costs[:, :2] - costs[:, 2:]).T
-        # Whole numbers that add up to under 2**24, which is all that single precision holds.
-        unit = np.ldexp(1.0, np.frexp(np.abs(slopes).sum(axis=1).max())[1] - 22)
-        exact: Floats = np.round(slopes / unit).astype(self.effects.dtype) @ self.effects
-        return exact.astype(np.float64) * unit
 
 
 class ItemDescent:
@@ -63,9 +41,12 @@ class ItemDescent:
             choices.bitmaps.put(other, flags[choices.txns] | (other == item))
         bounds = self._bounds(limits)
         sums = [bounds, self._side_effects(softness, batch)]
+        if self._nearby.place[item] >= 0:
+            partners = np.array([other for limit in limits if len(limit.items) == 2 for other in limit.items])
+            sums.append(Evenness(choices, before, self._nearby, partners))
         if choices.group is not None:
             spread = _BAND_WEIGHT / (choices.band_sizes[:, None] + 5)
-            sums.append(_Sums(self._bands, self._band_gains, lambda gains: spread * gains * gains))
+            sums.append(Sums(self._bands, self._band_gains, lambda gains: spread * gains * gains))
         holds, may_leave = before.copy(), holders.lengths[choices.txns] + ~before >= self._least_length
         for _ in range(_STEPS):
             if not self._step(sums, holds, may_leave, batch):
@@ -84,14 +65,14 @@ class ItemDescent:
                 limit.excess = limit.direction * value
         return changed
 
-    def _bounds(self, limits: Sequence[Limit]) -> _Sums:
+    def _bounds(self, limits: Sequence[Limit]) -> Sums:
         choices = self._choices
         effects = np.array([each.effect(choices.item, choices.txns, choices.bitmaps) for each in limits if each.effect])
         direction, price, width = np.array([(each.direction, each.price, each.width) for each in limits]).T[:, :, None]
         values = np.array([each.direction * each.excess for each in limits], dtype=np.float64)
-        return _Sums(effects, values, lambda sums: price * soft_hinge(direction * sums, width))
+        return Sums(effects, values, lambda sums: price * soft_hinge(direction * sums - 1, width))
 
-    def _side_effects(self, softness: float, batch: int) -> _Sums:
+    def _side_effects(self, softness: float, batch: int) -> Sums:
         """The itemsets that this turn could take to their limit, or back."""
         watched, choices, rows = self._watched, self._choices, self._rows
         distance = np.abs(watched.slack[rows]) + softness
@@ -101,9 +82,9 @@ class ItemDescent:
         direction = watched.direction[rows, None]
         values = (direction[:, 0] * watched.slack[rows]).astype(np.float64)
         effects = choices.bitmaps.matrix(watched.items[rows])
-        return _Sums(effects, values, lambda sums: watched.cost(rows, direction * sums, softness))
+        return Sums(effects, values, lambda sums: watched.cost(rows, direction * sums, softness))
 
-    def _step(self, sums: Sequence[_Sums], holds: Flags, may_leave: Flags, batch: int) -> bool:
+    def _step(self, sums: Sequence[Sums], holds: Flags, may_leave: Flags, batch: int) -> bool:
         """Rank the single changes by their own cost, and make as many of the first as are best together."""
         choices = self._choices
         own_cost = np.where(holds == choices.found, choices.edit_cost, -choices.edit_cost)

@@ -8,7 +8,7 @@ import numpy as np
 from pysan.hiding.strong.bitmaps import ItemBitmaps
 from pysan.problem.arrays import Floats, Ints, Itemset
 
-# For an item and some transactions: what each adds to the sum by holding the item. Never negative.
+# For an item and some transactions: what each adds to the sum by holding the item.
 Effect = Callable[[int, Ints, ItemBitmaps], Floats]
 
 _STEPS = 1024
@@ -26,6 +26,7 @@ class Limit:
     items: Itemset  # those whose edits matter
     price: float  # in lost itemsets, for each unit of excess
     direction: int = 1  # -1 for a lower bound
+    highest_price: float = 256
     binding: bool = True  # if not, it is only a wish
     excess: float = 0  # over the bound; negative where there is room
     width: float = 1  # the price starts to tell so far inside the bound
@@ -34,8 +35,8 @@ class Limit:
     def aim(self, excess: float, scale: float, effect: Effect) -> None:
         """`scale` is the size of the sum."""
         self.excess, self.effect = round(excess * _STEPS) / _STEPS, effect
-        self.width = max(1, round(0.03 * scale))
+        self.width = max(1, round(0.02 * scale))
 
     @property
     def is_broken(self) -> bool:
-        return self.effect is not None and self.excess > 0
+        return self.effect is not None and self.excess > 0.5

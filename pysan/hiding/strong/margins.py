@@ -12,30 +12,45 @@ from pysan.auditing.ranks import Guess
 from pysan.auditing.registry import RANKINGS
 from pysan.problem.problem import Secret
 
+_LEAST_RANK = 1.4
 _NOISE = 0.3  # a dent under one standard deviation means nothing
 
 
 @dataclass(frozen=True)
 class Margin:
     rank: float  # times the recipient's guesses
+    tail: float  # or, if that is further down, this share of a list of dents
     association: float  # the share of the way from chance to a support that would tell
     depth: float  # the greatest support, as a share of the threshold
     dent: float = 1  # a share of the dent that `rank` would allow
 
     @classmethod
     def drawn(cls, draw: np.random.Generator) -> "Margin":
-        return cls(rank=4 * 3 ** draw.random(), association=draw.uniform(0.3, 0.8), depth=draw.uniform(0.75, 0.93))
+        rank = 4 + 8 * draw.random()
+        return cls(rank=rank, tail=0.003 * rank, association=draw.uniform(0.3, 0.8), depth=draw.uniform(0.75, 0.93))
 
     def narrowed(self) -> "Margin":
         """For a secret that has shown that it cannot get so far."""
-        return replace(self, rank=self.rank**0.6, association=(self.association + 0.9) / 2, depth=(self.depth + 1) / 2)
+        return replace(
+            self,
+            rank=(self.rank + 2 * _LEAST_RANK) / 3,
+            tail=self.tail / 4,
+            association=(self.association + 0.9) / 2,
+            depth=(self.depth + 2) / 3,
+        )
+
+    def least_rank(self, guesses: int) -> int:
+        """The search only estimates the ranks. It is enough if the audit has none within so many guesses."""
+        return int(guesses * min(2, max(1, self.rank / 2)))
 
     def cutoff(self, guess: Guess, guesses: int) -> float:
         """The score to stay under. A short list has no rank so far down, and a very short one is best kept off."""
         listed = len(guess.rivals)
         if listed < 2 * guesses:
             return 0
-        return float(guess.rivals[min(int(self.rank * guesses), (listed + 2 * guesses) // 2) - 1])
+        # In a long list a fixed rank would still be far out in the tail, where a better predictor would see it.
+        rank = int(max(self.rank * guesses, self.tail * listed if guess.predicted is not None else 0))
+        return float(guess.rivals[min(rank, (listed + 2 * guesses) // 2) - 1])
 
     def greatest_support(self, seen: Examination, now: Itemsets, chance: float, secret: Secret, guesses: int) -> int:
         """The most at which the policy is met, and no analysis that looks for high supports would find the secret."""

@@ -16,6 +16,7 @@ from pysan.hiding.strong.state import ItemHolders
 from pysan.problem.arrays import Floats, Ints
 
 _ITEMS = 320
+_COMMONEST = 100  # of them. They make the factors of a low-rank fit
 _RIDGE = 0.5  # between a plain regression, which follows a few items, and a mean over all that are alike
 _MOST_SIGNS = 32
 _STEPS = 4096  # weights are whole numbers of such parts, so that their sums are exact in any order
@@ -28,13 +29,24 @@ class NearbyPairs:
         pairs, numbers = candidates.pairs, table.numbers(list(candidates.labels))
         own = np.flatnonzero(np.isin(numbers, editable))
         # Each item's closest first, then each one's second closest, and so on.
-        closest = np.argsort(-pairs.correlation[own].round(9), axis=1, kind="stable").T.ravel()
-        listed = np.append(own, closest)
+        closest = np.argsort(-pairs.correlation[own], axis=1, kind="stable").T.ravel()
+        commonest = np.argsort(-np.diag(pairs.together), kind="stable")[:_COMMONEST]
+        listed = np.concatenate([own, commonest, closest])
         chosen = np.sort(listed[np.sort(np.unique(listed, return_index=True)[1])][: max(_ITEMS, 3 * len(own))])
         self.items = numbers[chosen]
         self.place = np.full(len(table.labels), -1)
         self.place[self.items] = np.arange(len(chosen))
         self._together, self._transaction_count = pairs.together[np.ix_(chosen, chosen)], pairs.transaction_count
+        within, beside, sizes = pairs.lengths.within[chosen], pairs.lengths.beside[chosen], pairs.lengths.sizes
+        self._closeness = pairs.correlation[np.ix_(chosen, chosen)]
+        self._chance = np.round(beside @ (within / np.maximum(sizes, 1)).T + 0.0137)
+
+    def neighbours_of(self, item: int, left_out: Ints, most: int) -> tuple[Ints, Floats, Floats]:
+        """Those that went with it most as the round began, their supports with it now, and what chance would give."""
+        own = self.place[item]
+        others = np.flatnonzero((self.items != item) & ~np.isin(self.items, left_out))
+        chosen = others[np.argsort(-self._closeness[own, others], kind="stable")[:most]]
+        return self.items[chosen], self._together[own, chosen], self._chance[own, chosen]
 
     def add(self, item: int, gains: Ints) -> None:
         """The item's support with each of `items` has changed so."""
@@ -69,15 +81,16 @@ class NearbySnapshot:
         return rates.take(length_band(lengths), mode="clip")
 
     def signs_of(self, item: int, beside: int) -> tuple[Ints, Floats, float]:
-        """The chance that a transaction holds an item, from its others but `beside`: items, weights and a constant.
+        """The chance that a transaction holds an item, from its others but `beside`: those items and their weights.
 
+        Last comes the share of its support that they leave unexplained.
         Whatever the predictor, a pair is expected to be common if one item's baskets have the signs of the other.
         """
         own, other, precision, pairs = self.place[item], self.place[beside], self._precision, self._pairs
         row = precision[own] - precision[own, other] / precision[other, other] * precision[other]
         weights = np.round(-row / row[own] * pairs.deviation[own] / pairs.deviation * _STEPS) / _STEPS
         weights[[own, other]] = 0
-        chosen = np.argsort(-weights, kind="stable")[: min(_MOST_SIGNS, (weights > 0).sum())]
+        chosen = np.argsort(-np.round(np.abs(weights) * pairs.deviation, 9), kind="stable")[:_MOST_SIGNS]
         supports = np.diag(pairs.together)
-        constant = max(0, supports[own] - weights[chosen] @ supports[chosen]) / pairs.transaction_count
-        return self.items[chosen], weights[chosen], round(constant * _STEPS) / _STEPS
+        explained = weights[chosen] @ supports[chosen] / max(1, supports[own])
+        return self.items[chosen], weights[chosen], min(1, max(0, 1 - explained))

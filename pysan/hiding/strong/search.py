@@ -8,10 +8,9 @@ from pysan.hiding.strong.limits import Limit
 from pysan.hiding.strong.nearby import NearbyPairs, NearbySnapshot
 from pysan.hiding.strong.state import ItemHolders
 
-_SWEEPS = 18  # for an effort of 1, in which the softness falls
+_SWEEPS = 16  # for an effort of 1, in which the softness falls
 _MOST_FURTHER = 14  # sweeps after those, while a limit is broken
 _GROWTH = 1.8  # of a price, in each sweep that starts with its limit broken
-_HIGHEST_PRICE, _HIGHEST_WISH = 64, 0.25
 
 
 class Aim(Protocol):
@@ -28,20 +27,22 @@ def search(
     nearby: NearbyPairs,
     min_count: int,
     effort: float,
+    is_first: bool,
 ) -> None:
-    """Afterwards the limits say what was reached."""
+    """Afterwards the limits say what was reached. A later round only corrects the first, so it is shorter."""
     limits = [limit for aim in aims for limit in aim.limits]
-    sweeps, batch = max(4, round(_SWEEPS * effort)), max(16, min_count // 3)
-    first, last = max(0.2 * min_count, 1), max(0.005 * min_count, 1)
+    sweeps, batch = max(4, round(_SWEEPS * effort * (1 if is_first else 0.35))), max(16, min_count // 3)
+    first, last = max((0.2 if is_first else 0.05) * min_count, 1), max(0.005 * min_count, 1)
     for sweep in range(sweeps + _MOST_FURTHER + 1):
         snapshot = nearby.snapshot(holders)
         for aim in aims:
             aim.refresh(snapshot)
         broken = [limit for limit in limits if limit.is_broken]
-        if sweep == sweeps + _MOST_FURTHER or (sweep >= sweeps and not any(limit.binding for limit in broken)):
+        may_give = any(limit.binding and limit.price < limit.highest_price for limit in broken)
+        if sweep == sweeps + _MOST_FURTHER or (sweep >= sweeps and not may_give):
             return
         for limit in broken:
-            limit.price = min(limit.price * _GROWTH, _HIGHEST_PRICE if limit.binding else _HIGHEST_WISH)
+            limit.price = min(limit.price * _GROWTH, limit.highest_price)
         # The first sweeps settle which items give way, with every near itemset in view. The rest save what they can.
         focus = min(max(1.6 * sweep / sweeps - 0.7, 0), 0.9) / 0.9
         softness = round(4 * first * (last / first) ** focus) / 4

@@ -14,7 +14,6 @@ from pysan.problem.arrays import Floats, Ints, Ragged
 _MOST_WATCHED = 12_000  # dense data has far more; those nearest the threshold are taken
 _GHOST_REACH = 0.6  # of the threshold: an itemset further under it is not watched
 _MUST_KEEP = 1e5
-_CUSHION_WEIGHT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +30,8 @@ class WatchedItemsets:
         """`slack` has a column for each case to try. As `softness` falls, this tends to a count of side effects."""
         short = -np.minimum(slack, self.enough[rows, None])
         cushion = self.cushion[rows, None]
-        cost = _saturating(short, softness) + _CUSHION_WEIGHT * _saturating(short + cushion, softness + cushion)
-        return self.weight[rows, None] * cost
+        cost = _saturating(short, softness) + _saturating(short + cushion, softness + cushion / 4)
+        return self.weight[rows, None] * cost / 2
 
 
 def _saturating(short: Floats, softness: float | Floats) -> Floats:

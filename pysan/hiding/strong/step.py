@@ -1,11 +1,14 @@
 """The step of a draft that makes the audit find nothing."""
 
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
 
 from pysan.auditing.examine import Audit, Examination, run_audit
 from pysan.auditing.registry import MARKS, RANKINGS
+from pysan.columns.rewriting import rewrite_columns
 from pysan.errors import InputError, PolicyNotMetError
 from pysan.feedback import notice, stage
 from pysan.hiding.build_problem import secrets_at
@@ -29,7 +32,7 @@ from pysan.views.counting import viewed
 from pysan.views.derived import views_to_hide_in
 
 _ROUNDS = 6
-_MARGIN = 2  # no secret is to be found within so many times the guesses
+_FAILURES = 3  # rounds in a row that cannot meet a secret's limits, before it is given up
 
 
 def prepare_protection(rounds: Rounds) -> None:
@@ -67,46 +70,68 @@ class _Protection:
         self._groups = ViewGroups(self._stats.counts, len(rounds.table))
         self._draw = np.random.default_rng([rounds.seed, 1])
         self._margins = {secret: Margin.drawn(self._draw) for secret in self._stats.goal.secrets}
+        self._prices: dict[Hashable, float] = {}  # of the limits, as the last round left them
 
     def run(self) -> None:
         rounds, audit = self._rounds, self._audit()
-        edit, stuck_before = rounds.editing.edit, 0
+        edit, failures = rounds.editing.edit, 0
+        # What another method has left off every list is still at the depth where that method leaves it.
+        is_due = bool(len(rounds.edits)) and rounds.protected_at is None
         for number in range(_ROUNDS):
-            shown = _shown(audit, _MARGIN)
-            # A secret that happens to be off every list still gets its own margin.
-            if not shown and (number or rounds.protected_at is not None or not len(rounds.edits)):
-                return
+            if not (self._shown(audit) or (is_due and not number)):
+                break
             if number:
                 self._scatter_more(audit)
-            stuck = self._search(audit, edit)
-            audit = self._audit()
+            count, stuck = rounds.count, self._search(audit, edit)
+            audit = audit if rounds.count == count else self._audit()
             self._margins |= {secret: self._margins[secret].narrowed() for secret in stuck}
-            stuck_before = stuck_before + 1 if set(_shown(audit, _MARGIN)) & stuck else 0
-            if stuck_before and rounds.editing.delete_unplaced and edit != "delete":
-                edit, stuck_before = "delete", 0
-            elif stuck_before > 1:
+            failures = failures + 1 if stuck & self._shown(audit) or rounds.count == count else 0
+            if failures and rounds.editing.delete_unplaced and edit != "delete":
+                edit, failures = "delete", 0
+            elif failures == _FAILURES:
                 break
         if audit.found:
             raise PolicyNotMetError(explain(audit, rounds))
-        for secret in _shown(audit, _MARGIN):
-            notice(f"{secret} is not found within {audit.guesses:,} guesses, but would be within twice as many.")
+        for secret, seen in audit.examinations.items():
+            if any(each.found_by(2 * audit.guesses) for each in seen):
+                notice(f"{secret} is not found within {audit.guesses:,} guesses, but would be within twice as many.")
+
+    def _shown(self, audit: Audit) -> set[Pattern]:
+        """The secrets that are short of their margins."""
+        return {
+            secret
+            for secret, seen in audit.examinations.items()
+            if any(each.found_by(self._margins[secret].least_rank(audit.guesses)) for each in seen)
+        }
 
     def _audit(self) -> Audit:
-        stats, state = self._stats, self._rounds.state
-        counts, source = count_table(state), stats.counts
+        stats, source = self._stats, self._stats.counts
         earlier = [(each.name, each.pairs) for each in self._rounds.previous.holdings]
-        with (
-            viewed(state, counts.transaction_count, stats.goal, stats.policy) as release,
-            viewed(source.baskets, source.transaction_count, stats.goal, stats.policy) as unedited,
-        ):
+        with ExitStack() as stack:
+            counts = source
+            if len(self._rounds.edits):
+                state = self._rounds.state
+                if stats.policy.viewing.rewritten_columns:
+                    state = rewrite_columns(source.baskets, state.copy(), stats.policy)
+                    stack.enter_context(state.engine.scratch()).adopt(state.rows)
+                counts = count_table(state)
+            release, unedited = (
+                stack.enter_context(viewed(each.baskets, each.transaction_count, stats.goal, stats.policy))
+                for each in (counts, source)
+            )
             audit = run_audit(counts, release, unedited, self._views, earlier)
-        counts.drop()
+            if counts is not source:
+                counts.drop()
         return audit
 
     def _scatter_more(self, audit: Audit) -> None:
         """The search does not follow dents in a view or a union. Where one shows, less is allowed in the release."""
         for secret, examinations in audit.examinations.items():
-            found = {name for each in examinations[1:] for name in each.found_by(_MARGIN * audit.guesses)}
+            found = {
+                name
+                for each in examinations[1:]
+                for name in each.found_by(self._margins[secret].least_rank(audit.guesses))
+            }
             if found & {name for each in examinations for name in each.guesses} - {*RANKINGS, *MARKS}:
                 self._margins[secret] = replace(self._margins[secret], dent=self._margins[secret].dent / 3)
 
@@ -125,8 +150,9 @@ class _Protection:
         nearby = NearbyPairs(own.candidates, table, items)
         ceilings = dict(zip(stats.goal.secrets, secrets_at(stats, own.thresholds.transaction_count), strict=True))
         aims = {
-            secret: self._aims(seen, itemsets[secret], ceilings[secret], audit.guesses, holders)
+            (each.suspect, each.where): aim
             for secret, seen in examined.items()
+            for each, aim in self._aims(seen, itemsets[secret], ceilings[secret], audit.guesses, holders)
         }
         watched = watch_itemsets(stats, table, items, min_count, edit == "move", draw)
         descents = []
@@ -138,32 +164,30 @@ class _Protection:
                 choices = choose_transactions(rounds, item, list(itemsets.values()), partners, others, edit, draw)
                 may_empty = edit == "replace" or (edit == "delete" and (item,) in itemsets.values())
                 descents.append(ItemDescent(choices, holders, watched, nearby, may_empty))
-        every_aim = [aim for each in aims.values() for aim in each]
-        search(every_aim, descents, holders, nearby, min_count, stats.policy.search.effort)
+        limits = {(key, n): limit for key, aim in aims.items() for n, limit in enumerate(aim.limits)}
+        for key, limit in limits.items():
+            limit.price = max(limit.price, self._prices.get(key, 0) / 3)
+        search(list(aims.values()), descents, holders, nearby, min_count, stats.policy.search.effort, not self._prices)
+        self._prices = {key: limit.price for key, limit in limits.items()}
+        self._margins |= {each.secret: aim.margin for (each, _), aim in aims.items() if isinstance(aim, SecretAim)}
         commit(rounds, holders, edit, draw)
         return {
-            secret
-            for secret, each in aims.items()
-            if any(limit.binding and limit.excess > limit.width for aim in each for limit in aim.limits)
+            suspect.secret
+            for (suspect, _), aim in aims.items()
+            if any(limit.binding and limit.excess > limit.width for limit in aim.limits)
         }
 
     def _aims(
         self, seen: list[Examination], items: tuple[int, ...], secret: Secret, guesses: int, holders: ItemHolders
-    ) -> list[Aim]:
+    ) -> Iterator[tuple[Examination, Aim]]:
         own, margin = seen[0], self._margins[seen[0].suspect.secret]
         if self._stats.policy.hiding.max_disclosure is not None:
             # The depth that this limit took must not be given back.
             secret = replace(secret, ceiling=min(secret.ceiling, own.occurrences.support))
-        aims: list[Aim] = [SecretAim(own, items, secret, margin, guesses, holders)]
+        yield own, SecretAim(own, items, secret, margin, guesses, holders)
         for each in seen[1:]:
             hide_count = each.table.hide_count(each.suspect.secret, each.thresholds.transaction_count)
             ceiling = view_ceiling(each, replace(secret, ceiling=hide_count - 1), margin, guesses)
             if 2 * each.occurrences.support > ceiling:
                 price = 2 / own.thresholds.min_count
-                aims.append(ViewAim(each, items, ceiling, self._groups.of(each), holders, price))
-        return aims
-
-
-def _shown(audit: Audit, times: int) -> list[Pattern]:
-    guesses = times * audit.guesses
-    return [secret for secret, seen in audit.examinations.items() if any(each.found_by(guesses) for each in seen)]
+                yield each, ViewAim(each, items, ceiling, self._groups.of(each), holders, price)
