@@ -15,10 +15,10 @@ SPARK := $(if $(shell command -v java)$(JAVA_HOME),$(VENV)/installed-spark)
 demo: $(VENV)/installed
 	rm -rf build/demo
 	$(BIN)/pysan sample build/demo
-	$(PYSAN) sanitize january.csv --policy supplier.toml --protect threshold --derived-views hide --out plain.parquet
-	$(PYSAN) audit plain.parquet --policy supplier.toml; test $$? = 1
-	$(PYSAN) sanitize january.csv --policy supplier.toml --out january.parquet --report january.html
-	$(PYSAN) sanitize february.csv --policy supplier.toml --previous january.parquet --out february.parquet
+	$(PYSAN) sanitize january.csv --policy supplier.toml --protect threshold --out plain.parquet
+	$(PYSAN) audit plain.parquet --policy supplier.toml --original january.csv; test $$? = 1
+	$(PYSAN) sanitize january.csv --policy supplier.toml --strict --out january.parquet --report january.html
+	$(PYSAN) sanitize february.csv --policy supplier.toml --strict --previous january.parquet --out february.parquet
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest -n auto -m "not slow"

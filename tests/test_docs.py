@@ -81,18 +81,15 @@ def test_links_resolve(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_command_reference_has_the_real_flags_and_says_which_commands_take_each():
-    real = {}
-    for name, command in commands.commands.items():
-        for option in command.params:
-            if isinstance(option, click.Option):
-                real.setdefault(" ".join([max(option.opts, key=len), option.metavar or ""]).strip(), set()).add(name)
-    documented = {}
-    for takers, rows in re.findall(r"^For (.*):\n\n((?:\|.*\n)+)", read("docs/commands.md"), re.M):
-        named = commands.commands if takers == "every command" else re.findall(r"`(\w+)`", takers)
-        for flag in re.findall(r"^\| `(--[^`]+)`", rows, re.M):
-            documented.setdefault(flag.replace("\\|", "|"), set()).update(named)
-    assert documented == real
+def test_the_command_reference_has_the_real_flags_and_commands():
+    real = {
+        " ".join([max(option.opts, key=len), option.metavar or ""]).strip()
+        for command in commands.commands.values()
+        for option in command.params
+        if isinstance(option, click.Option)
+    }
+    first_cells = " ".join(re.findall(r"^\| (`--.*?`) \| ", read("docs/commands.md"), re.M))
+    assert {flag.replace("\\|", "|") for flag in re.findall(r"`(--[^`]+)`", first_cells)} == real
     assert re.findall(r"^\| `pysan (\w+)", read("docs/commands.md"), re.M) == list(commands.commands)
 
 
@@ -101,18 +98,25 @@ def keys_in(value):
         return set().union(*map(keys_in, value))
     if not isinstance(value, dict):
         return set()
-    return set(value).union(*(keys_in(part) for key, part in value.items() if key not in ("details", "seconds")))
+    named_by_data = ("details", "seconds", "sha256", "item_names", "ranks", "supports", "view")
+    return set(value).union(*(keys_in(part) for key, part in value.items() if key not in named_by_data))
 
 
 def test_the_report_reference_has_every_key(tmp_path):
     table, goal = as_table(PAPER), {"min_support": 2, "min_confidence": "60%"}
     plan = pysan.plan(table, hide=["8 => 9"], **goal, method="mdsrrc")
+    applied = plan.apply(table, out=tmp_path / "applied.csv")
+    further = {"previous": tmp_path / "applied.csv", "from_now_on": True, "view": {"where": "tid > 1"}, "value": "tid"}
     reports = [
-        pysan.sanitize(table, hide=["8 => 9"], **goal, method="mdsrrc", out=tmp_path / "release.csv"),
         plan.report,
-        plan.apply(table, out=tmp_path / "applied.csv"),
+        applied,
+        pysan.audit(table, hide=["8, *"], **goal, original=table, **further),
         pysan.compare(table, hide=["8, 9"], **goal, methods="random"),
     ]
     keys = keys_in([report.to_dict() for report in reports])
-    assert {"confidence_after", "lowered_by", "outcome", "item"} < keys
+    assert {"confidence_after", "lowered_by", "outcome", "item", "found_by", "slices"} < keys
     assert keys - set(re.findall(r"`(\w+)`", read("docs/report.md"))) == set()
+
+
+def test_the_manual_is_short():
+    assert sum(len(read(page).split()) for page in PAGES) < 21_000

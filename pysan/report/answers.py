@@ -71,7 +71,7 @@ def _cost(report: Figures) -> Iterator[str]:
     elif report["deleted"] > report["inserted"] and report["columns"]["released"][2:]:
         yield "Money: not measured. Give --value."
     if report.get("exact_totals"):
-        yield f"Exact: {listed(report['exact_totals'], 8)}."
+        yield f"Exact: {listed(report['exact_totals'], 8, '; ')}."
     changed = [each for each in report.get("item_changes", ()) if each["support_before"] != each["support_after"]]
     if changed:
         yield f"Changed most: {'; '.join(_item_change(report, each) for each in changed[:_ITEMS_NAMED])}."
@@ -142,7 +142,7 @@ def _views(report: Figures) -> str:
 
 def _unchecked(report: Figures) -> Iterator[str]:
     gaps = [check for check in report["checks"] if check["status"] == "not made" and check["applies"]]
-    yield from (f"{check['check'].capitalize()}: {check['reason']}" for check in gaps)
+    yield from (check["reason"] for check in gaps)
     unexamined = (report.get("audit") or {}).get("not_examined", [])
     yield from unexamined[:2]
     if unexamined[2:]:

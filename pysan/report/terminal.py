@@ -51,8 +51,8 @@ def _release(report: Figures) -> list[list[str]]:
 
 
 def _concerns(report: Figures) -> list[str]:
-    """The faults or, where there is none, the warnings, each cut to a line. Standard error has them whole."""
-    concerns = report["faults"] or findings.warnings(report)
+    """The faults and the warnings, each cut to a line. Standard error has them whole."""
+    concerns = [*report["faults"], *findings.warnings(report)]
     lines = [f"- {_shortened(printable(each.splitlines()[0]), _width() - 2)}" for each in concerns[:_OTHERS_LISTED]]
     return lines + _more(len(concerns) - _OTHERS_LISTED)
 

@@ -58,7 +58,7 @@ def test_a_failed_verification_shows_no_reassuring_disclosure():
 
 def test_strict_publishes_nothing_after_a_warning(tmp_path):
     policy = {"hide": ["a", "c"], "min_support": 5, "out": tmp_path / "release.csv"}
-    with pytest.raises(PolicyNotMetError, match=r"--strict allows no warning \(hide lists 2 single") as raised:
+    with pytest.raises(PolicyNotMetError, match="--strict allows no warning, and the run drew 1") as raised:
         pysan.sanitize(SALES, **policy, strict=True)
     assert (raised.value.report["passed"], list(tmp_path.iterdir())) == (False, [])
     assert pysan.sanitize(SALES, **policy)
@@ -70,8 +70,9 @@ def test_strict_also_stops_at_a_warning_that_comes_while_writing(tmp_path, monke
         return publish(*arguments, **named)
 
     monkeypatch.setattr(steps, "publish", publish_with_a_warning)
-    with pytest.raises(PolicyNotMetError, match="The file is odd") as raised:
+    with pytest.raises(PolicyNotMetError, match="--strict") as raised:
         pysan.sanitize(SALES, hide=["a, b"], min_support=5, out=tmp_path / "release.csv", strict=True)
+    assert raised.value.report["warnings"] == ["The file is odd."]
     assert (raised.value.report["published"], list(tmp_path.iterdir())) == (None, [])
 
 

@@ -24,7 +24,7 @@ _RANGES = {
     "Own brand": (7.0, "Bark chips,Compost,Gloves,Kneeler,Labels,Plant food,Slug wool,Twine"),
 }
 # The share of orders that take both products of a pair, beyond chance.
-_LINKS = {("Propagator", "Labels"): 0.016, ("Lily bulbs", "Slug wool"): 0.015}
+_LINKS = {("Propagator", "Labels"): 0.024, ("Lily bulbs", "Slug wool"): 0.022}
 _ORDERS, _CUSTOMERS, _RETURNED = 4000, 6000, 0.03
 _MONTHS = {"january.csv": ("2026-01", 31), "february.csv": ("2026-02", 28)}
 _POLICY = """\
@@ -45,9 +45,8 @@ edit = "move"
 within = ["order_date"]
 value = "quantity * unit_price"
 
-# Each month is a release of its own, and any warning stops it.
+# Each month is a release of its own.
 separate_periods = true
-strict = true
 """
 
 

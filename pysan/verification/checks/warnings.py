@@ -12,5 +12,6 @@ def check(evidence: Evidence) -> Finding:
 def judge_warnings(policy: Policy) -> Finding:
     if not policy.hiding.strict:
         return Finding.not_asked("Without --strict, a warning does not stop the run.")
-    faults = (f"--strict allows no warning ({warning.splitlines()[0].rstrip('.:')})" for warning in warnings_so_far())
+    count = len(warnings_so_far())
+    faults = [f"--strict allows no warning, and the run drew {count:,}"] if count else []
     return Finding.of(faults, "The run drew no warning.")
