@@ -1,5 +1,7 @@
 """The whole table in memory, kept current while rows are taken out and put in."""
 
+from functools import reduce
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,6 +24,7 @@ class LiveTable:
         self._names = pa.array(labels, pa.string())
         self._held: dict[int, Flags] = {}
         self._now: dict[int, Flags] = {}  # for the items that were edited
+        self._touched = np.zeros(len(rows), dtype=bool)
 
     @classmethod
     def of(cls, index: Index, size: int) -> "LiveTable":
@@ -68,21 +71,19 @@ class LiveTable:
         return np.flatnonzero(self.holds(item))
 
     def supporting(self, itemset: Itemset) -> Ints:
-        return np.flatnonzero(np.logical_and.reduce([self.holds(item) for item in itemset]))
+        return np.flatnonzero(self.supports(itemset))
+
+    def supports(self, itemset: Itemset) -> Flags:
+        return reduce(np.logical_and, map(self.holds, itemset))
 
     def edited(self) -> Ints:
-        """The transactions that differ from the source's."""
-        differs = np.zeros(len(self), dtype=bool)
-        for item, now in self._now.items():
-            differs |= now != self.held(item)
-        return np.flatnonzero(differs)
-
-    def edited_items(self) -> list[int]:
-        return sorted(self._now)
+        """The transactions that may differ from the source's."""
+        return np.flatnonzero(self._touched)
 
     def reset(self) -> None:
         """Undo every edit."""
         self._now, self.lengths = {}, self.found_lengths.copy()
+        self._touched[:] = False
 
     def as_found(self, txns: Ints) -> Ragged:
         return self._rows.take(txns)
@@ -94,13 +95,15 @@ class LiveTable:
 
     def pairs(self, txns: Ints) -> tuple[Ints, Ints]:
         """The same as (place in `txns`, item), in no order."""
-        found = self._rows.take(txns)
-        unedited = np.ones(len(self.labels), dtype=bool)
-        unedited[list(self._now)] = False
-        kept = unedited[found.values]
-        rows = [np.flatnonzero(now[txns]) for now in self._now.values()]
-        items = np.repeat(np.array(list(self._now), dtype=np.int32), [len(each) for each in rows])
-        return np.concatenate([found.row_of_value[kept], *rows]), np.append(found.values[kept], items)
+        found, touched = self._rows.take(txns), self._touched[txns]
+        places, edited = np.flatnonzero(touched), np.zeros(len(self.labels), dtype=bool)
+        if not len(places):
+            return found.row_of_value, found.values
+        edited[list(self._now)], among = True, txns[places]
+        kept = ~(edited[found.values] & np.repeat(touched, found.lengths))
+        which, columns = np.nonzero([now[among] for now in self._now.values()])
+        items = np.array(list(self._now), dtype=np.int32)[which]
+        return np.append(found.row_of_value[kept], places[columns]), np.append(found.values[kept], items)
 
     def put(self, item: int, txns: Ints, present: bool) -> None:
         """Make these transactions, which are distinct, hold the item or lack it."""
@@ -108,7 +111,7 @@ class LiveTable:
             self._now[item] = self.held(item).copy()
         now = self._now[item]
         self.lengths[txns[now[txns] != present]] += 1 if present else -1
-        now[txns] = present
+        now[txns], self._touched[txns] = present, True
 
     def put_pairs(self, txns: Ints, items: Ints, present: bool) -> None:
         for item in np.unique(items).tolist():

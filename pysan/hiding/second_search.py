@@ -31,15 +31,16 @@ def search_again(rounds: Rounds, problem: Problem) -> None:
         return
     mover, first = rounds.placer, rounds.edits
     assert isinstance(mover, Mover)
-    if any(secret.is_rule for secret in problem.secrets) or not (damage := mover.watcher.damage()):
+    if any(secret.is_rule for secret in problem.secrets) or not (damage := _damage(mover)):
         return
     rounds.start_over()
+    mover.ghosts.clear()
     with stage("place"):
         hopeful = _with_support(problem.frequent, _regain(mover, problem))
     brief = replace(stats, policy=replace(stats.policy, search=replace(search, effort=search.effort * _EFFORT)))
     with keep_journal(muted=True) as said, suppress(PolicyNotMetError):
         hide(rounds, stats, problem, lambda posed: choose_edits(brief, replace(posed, frequent=hopeful), rounds.method))
-        if mover.watcher.damage() < damage:
+        if _damage(mover) < damage:
             first = None
     if first is not None:
         rounds.start_over()
@@ -47,6 +48,10 @@ def search_again(rounds: Rounds, problem: Problem) -> None:
     else:
         for message in said.notices:
             notice(message)
+
+
+def _damage(mover: Mover) -> float:
+    return mover.watcher.loss() + sum(mover.ghosts.values())
 
 
 def _regain(mover: Mover, problem: Problem) -> Ints:

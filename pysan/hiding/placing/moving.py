@@ -16,12 +16,17 @@ from pysan.policy.patterns import write_items
 from pysan.problem.arrays import Flags, Floats, Ints, Itemset
 
 _OFFERS_FOR_EACH = 12  # row, at least
-_OFFERS_TO_RESTORE = 30_000  # in all, where itemsets can be given support back
+_OFFERS_TO_RESTORE = 10_000  # further ones at most, that could give support back
 _TURNS = 3  # of each item at most, for an effort of 1
+_LENGTH_CLASSES = np.unique(np.round(1.25 ** np.arange(60)))
 _SCALE = 1 << 16  # gains are whole numbers, so that no choice hangs on a last digit
 
 
 class Mover(Placer):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.ghosts: dict[int, int] = {}  # that each item's latest places make, not counting their supersets
+
     def room(self, txns: Ints, items: Ints) -> Room:
         groups = int(self.places.group.max(initial=0)) + 1
         pool, capacity = np.zeros(len(txns), dtype=np.int64), [np.zeros(1, dtype=np.int64)]  # pool 0 has no room
@@ -59,68 +64,74 @@ class Mover(Placer):
         emptied, last = np.unique(txns, return_index=True)
         may_go[last[self.table.lengths[emptied] == 0]] = False
         turns = {item: np.flatnonzero((items == item) & may_go) for item in np.unique(items[may_go]).tolist()}
-        damaging = []
-        for item in sorted(turns, key=lambda item: len(turns[item])):
-            targets[turns[item]], damage = self._turn(item, txns[turns[item]], targets[turns[item]])
-            self._waiting[item] = txns[(items == item) & (targets < 0)]
-            damaging += [item] * (damage > 0)
-        for _ in range(1, round(_TURNS * self.stats.policy.search.effort)):
-            for item in list(damaging):
-                targets[turns[item]], damage = self._turn(item, txns[turns[item]], targets[turns[item]])
+        waiting = sorted(turns, key=lambda item: len(turns[item]))
+        for _ in range(max(1, round(_TURNS * self.stats.policy.search.effort))):
+            improving = []
+            for item in waiting:
+                targets[turns[item]], may_improve = self._turn(item, txns[turns[item]], targets[turns[item]])
                 self._waiting[item] = txns[(items == item) & (targets < 0)]
-                if not damage:
-                    damaging.remove(item)
+                improving += [item] * may_improve
+            waiting = improving
         return targets, items
 
-    def _turn(self, item: int, origins: Ints, before: Ints) -> tuple[Ints, float]:
-        """Place the item's rows, in place of where they were put `before` if that is worse. Also the damage left."""
+    def _turn(self, item: int, origins: Ints, before: Ints) -> tuple[Ints, bool]:
+        """Place the item's rows, unless where they were put `before` is as good. And whether another turn may pay."""
         label, placed = self.table.labels[item], before >= 0
         self.table.put(item, before[placed], False)
         self.places.note(label, origins[placed], before[placed], -1)
-        watch = self.watcher.watch(item, len(origins))
-        groups = self.places.home[origins]
-        wide = _OFFERS_TO_RESTORE if len(watch.wanted) or placed.any() else 0
-        for breadth in (max(_OFFERS_FOR_EACH, wide // len(origins)), len(self.table)):
-            txns, are_all = self._drawn(item, origins, breadth, before[placed])
+        watch, groups = self.watcher.watch(item, len(origins)), self.places.home[origins]
+        restoring = self.watcher.restoring(watch)
+        for breadth in (_OFFERS_FOR_EACH * (4 if placed.any() else 1), len(self.table)):
+            txns, are_all = self._drawn(item, origins, breadth, restoring, before[placed])
             offers = Offers(self.watcher, watch, txns)
             chosen = _Assignment(self, label, offers, origins, groups).fill()
             targets = np.append(txns, -1)[chosen]
             self.places.note(label, origins[chosen >= 0], targets[chosen >= 0], -1)
             if are_all or (chosen >= 0).all():
                 break
-        results = [(before, np.flatnonzero(np.isin(txns, before))), (targets, chosen[chosen >= 0])]
-        targets, chosen = min(results, key=lambda result: (-len(result[1]), offers.damage(result[1])))
+        old, new = (
+            (len(origins) - len(taken), offers.damage(taken))
+            for taken in (np.flatnonzero(np.isin(txns, before)), chosen[chosen >= 0])
+        )
+        targets = targets if new < old else before
+        self.ghosts[item] = offers.ghosts(np.flatnonzero(np.isin(txns, targets)))
         self.table.put(item, targets[targets >= 0], True)
         self.places.note(label, origins[targets >= 0], targets[targets >= 0], 1)
-        return targets, offers.damage(chosen)
+        return targets, new < old and any(new)
 
-    def _drawn(self, item: int, origins: Ints, breadth: int, also: Ints) -> tuple[Ints, bool]:
-        """About `breadth` open transactions for each row, by group and then in random order. And if that is all."""
+    def _drawn(self, item: int, origins: Ints, breadth: int, restoring: Flags, taken: Ints) -> tuple[Ints, bool]:
+        """Open transactions, by group and then in random order, and whether they are all.
+
+        They are about `breadth` for each row, those that could restore an itemset, and those `taken` before.
+        """
         group = self.places.group
         demand = np.bincount(self.places.home[origins], minlength=self.places.home.max() + 1)
         is_open = self.open_to(item) & (demand[group] > 0)
-        is_open[origins], is_open[also] = False, True
+        is_open[origins], is_open[taken] = False, True
         txns = np.flatnonzero(is_open)
         weight = self._likeness(item, txns)
         # Sorted by these keys, they are a weighted draw without replacement.
         keys, groups = self.draw.exponential(size=len(txns)) / weight, group[txns]
-        share = (breadth * demand + 32) / np.maximum(np.bincount(groups, weight, len(demand)), 1e-9)
-        few = np.bincount(groups, minlength=len(demand)) <= 2 * breadth * demand + 64
-        drawn = np.flatnonzero((keys < share[groups]) | few[groups] | np.isin(txns, also))
-        return txns[drawn[np.lexsort((keys[drawn], groups[drawn]))]], len(drawn) == len(txns)
+        wanted = breadth * demand + 32
+        drawn = keys < (wanted / np.maximum(np.bincount(groups, weight, len(demand)), 1e-9))[groups]
+        drawn |= (np.bincount(groups, minlength=len(demand)) <= 2 * wanted)[groups]
+        helpful = np.flatnonzero(restoring[txns])
+        drawn[helpful[np.argsort(keys[helpful], kind="stable")[: wanted.sum() + _OFFERS_TO_RESTORE]]] = True
+        drawn[np.searchsorted(txns, taken)] = True
+        return txns[drawn][np.lexsort((keys[drawn], groups[drawn]))], bool(drawn.all())
 
     def _likeness(self, item: int, txns: Ints) -> Floats:
         """Weights under which the baskets, once the row is in them, are as long as those that had the item."""
+        class_of = np.searchsorted(
+            _LENGTH_CLASSES, np.arange(max(self.table.lengths.max(), self.table.found_lengths.max()) + 2)
+        )
         held, offered = (
-            np.searchsorted(_LENGTH_CLASSES, lengths)
-            for lengths in (self.table.found_lengths[self.table.held(item)], self.table.lengths[txns] + 1)
+            class_of[self.table.found_lengths[self.table.held(item)]],
+            class_of[self.table.lengths[txns] + 1],
         )
         wanted, there = (np.bincount(each, minlength=len(_LENGTH_CLASSES) + 1) for each in (held, offered))
         weight: Floats = (wanted[offered] + 0.1) / there[offered]
         return weight
-
-
-_LENGTH_CLASSES = np.unique(np.round(1.25 ** np.arange(60)))
 
 
 class _Assignment:

@@ -27,10 +27,6 @@ class Offers:
             blocks.append(bits[can_break])
             slacks.append(slack[can_break])
         self._strains, self._first_slack = np.concatenate(blocks), np.concatenate(slacks)
-        self.reset()
-
-    def reset(self) -> None:
-        """As if no offer had been taken."""
         self._slack = self._first_slack.copy()
         self.harm: Ints = self._totals(np.flatnonzero(self._slack <= 0))  # the limits that taking an offer would pass
 
@@ -46,9 +42,12 @@ class Offers:
 
     def damage(self, offers: Ints) -> float:
         """What stays lost and what becomes a ghost, if these are taken from the start."""
-        used = (self._strains[:, offers >> 3] & (128 >> (offers & 7)).astype(np.uint8) > 0).sum(axis=1)
         still_short = self.gives[:, offers].sum(axis=1) < self.deficit
-        return float(self.weight[still_short].sum()) + int((used > np.maximum(self._first_slack, 0)).sum())
+        return float(self.weight[still_short].sum()) + self.ghosts(offers)
+
+    def ghosts(self, offers: Ints) -> int:
+        used = (self._strains[:, offers >> 3] & (128 >> (offers & 7)).astype(np.uint8) > 0).sum(axis=1)
+        return int((used > np.maximum(self._first_slack, 0)).sum())
 
     def _totals(self, limits: Ints) -> Ints:
         total = np.zeros(len(self.txns), dtype=np.int32)

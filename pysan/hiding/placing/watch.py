@@ -15,10 +15,11 @@ from pysan.hiding.live_table import LiveTable
 from pysan.hiding.placing.bitmaps import Bitmaps, count_itemsets, intersect, item_bitmaps
 from pysan.mining.source_stats import SourceStats
 from pysan.policy.thresholds import narrow
-from pysan.problem.arrays import Flags, Floats, Ints
+from pysan.problem.arrays import Flags, Floats, Ints, Ragged
 from pysan.problem.lattice import Lattice
 
 _MOST_SAMPLED = 1 << 16  # transactions
+_NEAREST = 200  # patterns for which places are sought
 _MUST_KEEP = 1e6  # the weight of such an itemset
 _NO_LIMIT = 1 << 40
 
@@ -38,6 +39,7 @@ class Watcher:
     def __init__(self, stats: SourceStats, table: LiveTable) -> None:
         self._stats, self._table, self._lattice = stats, table, stats.frequent
         secrets = (stats.index.numbered(pattern.items) for pattern in stats.goal.secrets)
+        self._rests: dict[int, Ints] = {}
         self._innocent = ~self._lattice.supersets(secrets)
         self._weights = np.where(must_keep_flags(stats), _MUST_KEEP, itemset_weights(stats))
 
@@ -45,7 +47,9 @@ class Watcher:
         """What so many new rows of the item could change."""
         lattice, min_count = self._lattice, self._stats.min_count
         whole = self._extensions(item)
-        rests = np.flatnonzero((whole >= 0) | self._on_border(item, whole))
+        if item not in self._rests:
+            self._rests[item] = np.flatnonzero((whole >= 0) | self._on_border(item, whole))
+        rests = self._rests[item]
         support = np.zeros(len(lattice), dtype=np.int64)
         holders = self._table.holders(item)
         support[rests] = count_itemsets(lattice, rests, *self._table.pairs(holders), len(holders))
@@ -61,6 +65,13 @@ class Watcher:
         short, near = (deficit > 0) & (deficit <= arrivals) & (weight > 0), slack < arrivals
         return Watch(wanted[short], deficit[short], weight[short], rests[near], slack[near])
 
+    def restoring(self, watch: Watch) -> Flags:
+        """The transactions that hold the rest of some pattern that is near to coming back."""
+        found = np.zeros(len(self._table), dtype=bool)
+        for rest in np.unique(watch.wanted[np.argsort(watch.deficit / watch.weight, kind="stable")[:_NEAREST]]):
+            found |= self._table.supports(self._lattice.items(rest))
+        return found
+
     def bitmaps(self, itemsets: Ints, txns: Ints) -> Bitmaps:
         """Which of these transactions hold each itemset."""
         if not len(itemsets):
@@ -68,12 +79,10 @@ class Watcher:
         singles = item_bitmaps(self._lattice, itemsets, *self._table.pairs(txns), len(txns))
         return intersect(self._lattice, itemsets, *singles)
 
-    def damage(self) -> float:
-        """The weight of the itemsets that the edits so far lose, and the ghosts that each edited item is in."""
+    def loss(self) -> float:
+        """The weight of the itemsets that the edits so far lose."""
         kept = np.flatnonzero(self._innocent)
-        lost = kept[self._supports_now(kept) < self._stats.min_count]
-        ghosts = sum(int((self.watch(item, 0).slack < 0).sum()) for item in self._table.edited_items())
-        return float(self._weights[lost].sum()) + ghosts
+        return float(self._weights[kept[self._supports_now(kept) < self._stats.min_count]].sum())
 
     def harmless_places(self, items: list[int], open_to: Callable[[int], Flags]) -> Iterator[tuple[Ints, Ints]]:
         """For each item: its frequent itemsets, and about how many places would add to each and make no ghost."""
@@ -106,19 +115,28 @@ class Watcher:
     def _extensions(self, item: int) -> Ints:
         """For each frequent itemset, the number of the one that has the item too, or -1."""
         whole = np.full(len(self._lattice), -1)
-        for level in self._lattice.levels[1:]:
-            rows, columns = np.nonzero(level.items == item)
-            whole[level.subsets[rows, columns]] = rows + level.first
+        if item < len(self._links_by_item):
+            itemsets, subsets = self._lattice.links
+            whole[subsets[self._links_by_item[item]]] = itemsets[self._links_by_item[item]]
         return whole
+
+    @cached_property
+    def _links_by_item(self) -> Ragged:
+        """For each item, the lattice's links that drop it."""
+        members = self._lattice.members
+        dropped = members.values[np.repeat(members.lengths > 1, members.lengths)]
+        return Ragged.from_pairs(dropped, np.arange(len(dropped)), len(self._lattice.labels))
 
     def _on_border(self, item: int, whole: Ints) -> Flags:
         """The itemsets that are not frequent with the item, though all their subsets are."""
-        found = np.zeros(len(self._lattice), dtype=bool)
+        found, extends = np.zeros(len(self._lattice), dtype=bool), whole >= 0
         if self._lattice.find([item]) >= 0:
             for level in self._lattice.levels:
-                subsets_are = level.first == 0 or (whole[level.subsets] >= 0).all(axis=1)
-                found[level.numbers] = subsets_are & (level.items != item).all(axis=1)
-        return found & (whole < 0)
+                rows = np.flatnonzero(level.items[:, 0] != item)
+                for subsets in level.subsets.T if level.first else ():
+                    rows = rows[extends[subsets[rows]]]
+                found[rows + level.first] = True
+        return found & ~extends
 
     @cached_property
     def _splits(self) -> tuple[Ints, Ints, Flags] | None:
