@@ -62,7 +62,7 @@ def _warn_of(counted: ViewCount, shown: set[Pattern]) -> None:
     worst = next(pair for pair in by_excess(counted) if pair[1].exposed and pair[1].secret.pattern in shown)
     more = f", and so can {len(shown) - 1:,} more" if len(shown) > 1 else ""
     warn(
-        f"In a view that a recipient may take, {standing(counted, *worst)}{more}. "
+        f"In the likely view {counted.view}, {standing(counted, *worst)}{more}. "
         f"Give --derived-views hide, or add to the policy:\n{counted.view.as_toml()}"
     )
 

@@ -1,5 +1,7 @@
 """No released column shows which transactions were edited, or which they are. One that does draws a warning."""
 
+import json
+
 from pysan.columns.giveaway import Giveaway, GiveawayKind
 from pysan.columns.giveaways import find_giveaways
 from pysan.columns.profile import Profile
@@ -21,7 +23,7 @@ def check(evidence: Evidence) -> Finding:
     known = profiles(evidence)
     found = [each for each in find_giveaways(known.unedited) if _gives_away(each, evidence)]
     for each in found:
-        advice = _advice(each, found, known.release)
+        advice = _advice(each, found, known.release, evidence.policy.viewing.renumber)
         warn(f"The kept column {each.reading.column.name} {each.holds}, {_EFFECTS[each.kind]}. {advice}")
     names = [each.reading.column.name for each in found]
     reason = (
@@ -50,10 +52,15 @@ def _disagreeing(giveaway: Giveaway, profile: Profile) -> int | None:
     return None if tids is None else profile.baskets.engine.count(tids)
 
 
-def _advice(giveaway: Giveaway, found: list[Giveaway], profile: Profile) -> str:
+def _advice(giveaway: Giveaway, found: list[Giveaway], profile: Profile, renumbered: tuple[str, ...]) -> str:
     dropped = {each.reading.column.name for each in found if each is giveaway or each.setting is None}
     others = [column.name for column in profile.baskets.shape.kept if column.name not in dropped]
     keep = f"--keep {','.join(others)}" if others else "no --keep or --keep-all"
     if giveaway.setting is None:
         return f"Leave it out: give {keep}."
-    return f"Leave it out, or add at the top of the policy:\n{giveaway.setting}"
+    setting = giveaway.setting
+    if giveaway.kind is GiveawayKind.LINE_NUMBERS:
+        # A policy has the key only once.
+        lines = [each.reading.column.name for each in found if each.kind is giveaway.kind and each.setting]
+        setting = f"renumber = {json.dumps([*renumbered, *lines], ensure_ascii=False)}"
+    return f"Leave it out, or put at the top of the policy:\n{setting}"
