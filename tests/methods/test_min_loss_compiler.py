@@ -1,14 +1,20 @@
 """Machine code against the interpreter, on the same source."""
 
+import copy
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 
+import pysan
+from pysan.methods.min_loss import packing, pricing, relaxation, sweeping, tuning, witness_sweeping
 from pysan.methods.min_loss.compiler.instructions import count_ones, lowest_one, selected_sum
 from pysan.methods.min_loss.compiler.kernel import Kernel
 from pysan.problem.arrays import Floats, Ints
+from tests.helpers import PAPER, PAPER_SECRETS, as_table
+from tests.views import sales
 
 
 @Kernel
@@ -65,6 +71,49 @@ def test_each_instruction_gives_the_bits_of_its_plain_twin():
         if (mask & int(filters[word])) >> place & 1
     ]
     assert compiled[-1, 0] == pytest.approx(math.fsum(chosen), abs=1e-6 * sum(map(abs, chosen)))
+
+
+def arrays_in(value):
+    if isinstance(value, tuple):
+        return [array for part in value for array in arrays_in(part)]
+    return [value.tobytes()] if isinstance(value, np.ndarray) else []
+
+
+def test_every_kernel_leaves_the_same_bits_as_its_source(monkeypatch):
+    compiled, calls = Kernel.__call__, Counter()
+
+    def both(kernel, *arguments):
+        calls[kernel.plain.__name__] += 1
+        if calls[kernel.plain.__name__] not in (1, 2, 5, 20, 37):  # the interpreter is slow
+            return compiled(kernel, *arguments)
+        twins = copy.deepcopy(arguments)
+        with np.errstate(over="ignore"):
+            expected = kernel.plain(*twins)
+        result = compiled(kernel, *arguments)
+        assert (result or 0, arrays_in(arguments)) == (expected or 0, arrays_in(twins)), kernel.plain.__name__
+        return result
+
+    monkeypatch.setattr(Kernel, "__call__", both)
+    monkeypatch.setattr(tuning, "WHOLE", tuning.ProgramSize(-1, 0, 0))
+    pysan.sanitize(as_table(PAPER), hide=PAPER_SECRETS, min_support=2, effort=0.5, jobs=1)
+    checked = set(calls)
+    calls.clear()
+    pysan.sanitize(
+        sales.as_table(sales.sales(orders=60, together=0.5)),
+        hide=["tea => jam", "rice, soap"],
+        min_support=3,
+        min_confidence=0.4,
+        view=[{"tid": ["day(sold)"]}],
+        derived_views="off",
+        value="qty * price",
+        max_value_change="70%",
+        effort=0.2,
+        jobs=1,
+        **sales.COLUMNS,
+    )
+    checked |= set(calls)
+    modules = (packing, pricing, relaxation, sweeping, witness_sweeping)
+    assert checked == {name for module in modules for name, each in vars(module).items() if isinstance(each, Kernel)}
 
 
 def allocates(out: Floats) -> None:
