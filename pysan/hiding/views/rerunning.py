@@ -24,7 +24,9 @@ def hide_one_by_one(stats: SourceStats, problem: Problem, method: Method) -> Out
     locked = np.zeros(len(made.gone), dtype=bool) if problem.locked is None else problem.locked
     breakable = witnesses.breakable(locked)
     whole = with_borders(stats, problem, method) if method.holds_borders else problem
-    for number, (secret, place) in enumerate(zip(problem.views.secrets, problem.views.places, strict=True)):
+    # The neediest first, since their deletions often hide the others too.
+    for number in np.argsort([-secret.need for secret in problem.views.secrets], kind="stable").tolist():
+        secret, place = problem.views.secrets[number], problem.views.places[number]
         parts = np.flatnonzero(witnesses.secret[witnesses.part_witness] == number)
         if "delete" not in method.edit_kinds and secret.shows:
             failure = f"{method.name} deletes nothing, and so cannot hide {problem.describe(secret)} {place}"
@@ -86,6 +88,7 @@ def _as_transactions(
         transactions=Ragged.from_pairs(keys >> 32, keys & 0xFFFFFFFF, count),
         txns=np.arange(count),
         lengths=np.bincount(row, problem.lengths[source], count).astype(np.int64),
+        coefficients=None if problem.coefficients is None else np.bincount(row, problem.coefficients[source], count),
         pair_values=None,
         locked=None,
         quotas=(),

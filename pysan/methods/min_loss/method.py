@@ -1,6 +1,7 @@
 """Lose as little as possible, then delete as little as possible."""
 
 from pysan.methods.algorithm import Algorithm
+from pysan.methods.cut_report import reports_cuts
 from pysan.policy.settings import Search
 from pysan.problem.edits import Outcome
 from pysan.problem.problem import Problem, Scope
@@ -10,6 +11,7 @@ class MinLoss(Algorithm[Problem]):
     def scope(self, search: Search, has_rules: bool) -> Scope:
         return Scope.ALL if search.allow_inserts and has_rules else Scope.SENSITIVE
 
+    @reports_cuts
     def hide(self, problem: Problem, search: Search) -> Outcome:
         # LLVM is slow to load, which a run that needs no edit should not pay.
         from pysan.methods.min_loss.hiding import hide_secrets
