@@ -49,6 +49,7 @@ def build_problem(stats: SourceStats, retrieved: Retrieved) -> Problem:
         weights=itemset_weights(stats),
         must_keep=must_keep_flags(stats),
         limits=policy.limits,
+        allow_exposed=policy.hiding.allow_exposed,
     )
 
 

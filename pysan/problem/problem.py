@@ -111,6 +111,7 @@ class Problem:
     quotas: tuple[Quota, ...] = ()
     moves: bool = False  # each deleted pair will join another transaction, and no basket may be emptied
     views: SecretsInViews | None = None
+    allow_exposed: bool = False  # what locks and quotas keep from being hidden may stay as it is
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -53,6 +53,7 @@ def test_max_value_change_gives_the_least_loss_within_it_or_a_proof(seed):
     assert all(4 * removed(prices, release, item) <= removed(prices, {}, item) for item in "abcde")
 
 
+@pytest.mark.slow
 def test_a_tight_limit_on_value_is_met_where_no_program_is_small_enough():
     baskets = random_baskets(1, 900, "abcdef", 0.6)
     table, prices = priced(baskets, 1)
@@ -80,3 +81,5 @@ def test_never_edit_gives_the_least_loss_without_that_item(seed):
 def test_a_secret_of_items_that_are_never_edited_is_named():
     with pytest.raises(pysan.PolicyNotMetError, match=r"\{a, b\}.*That is proven.*never_edit"):
         sanitize(as_table(random_baskets(0)), ["a, b", "c, d"], 3, never_edit=["a", "b"])
+    _, release = sanitize(as_table(random_baskets(0)), ["a, b", "c, d"], 3, never_edit=["a", "b"], allow_exposed=True)
+    assert oracle.support(release, "cd") < 3 <= oracle.support(release, "ab")

@@ -15,6 +15,10 @@ SECRETS = [["tea", "jam"], ["rice", "soap"]]
 DECLARED = [view for view, _ in sales.VIEWS]
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def release_of(rows=SOURCE, **settings):
     settings = {
         "hide": SECRETS,
@@ -36,6 +40,7 @@ def shown(rows):
     ]
 
 
+@pytest.mark.slow
 def test_without_the_views_they_show_the_secrets():
     assert len({str(view) for view, _, _ in shown(release_of(view=[])[1])}) >= 5
 
@@ -44,10 +49,10 @@ def test_without_the_views_they_show_the_secrets():
     ("method", "edit"),
     [
         ("min-loss", "delete"),
-        ("min-loss", "move"),
+        slow("min-loss", "move"),
         ("max-accuracy", "delete"),
-        ("inline", "delete"),
-        ("border", "delete"),
+        slow("inline", "delete"),
+        slow("border", "delete"),
     ],
 )
 def test_no_view_or_slice_shows_a_secret(method, edit):
@@ -123,7 +128,9 @@ def test_rare_items_of_a_secrets_category_are_deleted_too(method):
     assert oracle.support(kinds, ["odd", "even"]) == 1
 
 
-@pytest.mark.parametrize(("method", "edit"), [("min-loss", "delete"), ("min-loss", "move"), ("mdsrrc", "delete")])
+@pytest.mark.parametrize(
+    ("method", "edit"), [("min-loss", "delete"), slow("min-loss", "move"), slow("mdsrrc", "delete")]
+)
 def test_rules_are_hidden_in_every_slice_by_support_or_confidence(method, edit):
     rules, views = [("tea", "jam"), ("jam", "rice")], [{"each": ["country"]}, {"tid": ["customer"]}]
 
@@ -143,6 +150,7 @@ def test_rules_are_hidden_in_every_slice_by_support_or_confidence(method, edit):
     assert (mined(SOURCE) >= 4, mined(release)) == (True, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["min-loss", "max-frequency"])
 def test_never_edit_holds_in_views(method):
     _, release = release_of(never_edit=["tea", "soap"], method=method)
@@ -151,12 +159,14 @@ def test_never_edit_holds_in_views(method):
     assert after == before
 
 
+@pytest.mark.slow
 def test_derived_views_are_hidden_in_when_asked():
     _, release = release_of(view=[], derived_views="hide")
     counts = sales.count_view(release, SOURCE, SECRETS[0], "0.06", tid=lambda row: [row["customer"]])
     assert all(support < threshold for _, threshold, support in counts.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["delete", "move"])
 def test_the_engine_and_the_order_of_rows_change_nothing(database, edit):
     settings = {"edit": edit, "delete_unplaced": edit == "move", "view": DECLARED[:2] + DECLARED[3:]}

@@ -17,6 +17,8 @@ from pysan.problem.infeasible import InfeasibleError
 from pysan.problem.problem import Problem, Secret
 from pysan.problem.witnesses import Witnesses
 
+_DOUBT = "another method may find a way"
+
 
 def hide_one_by_one(stats: SourceStats, problem: Problem, method: Method) -> Outcome:
     assert problem.views is not None
@@ -30,7 +32,7 @@ def hide_one_by_one(stats: SourceStats, problem: Problem, method: Method) -> Out
         parts = np.flatnonzero(witnesses.secret[witnesses.part_witness] == number)
         if "delete" not in method.edit_kinds and secret.shows:
             failure = f"{method.name} deletes nothing, and so cannot hide {problem.describe(secret)} {place}"
-            raise InfeasibleError(failure, "Use a method that deletes.", "other methods may")
+            raise InfeasibleError(failure, "Use a method that deletes.", _DOUBT)
         while True:
             posed, part_of_pair = _as_transactions(whole, secret, witnesses, parts, made.gone)
             if not posed.needs_edits:
@@ -41,7 +43,7 @@ def hide_one_by_one(stats: SourceStats, problem: Problem, method: Method) -> Out
             chosen.substitute()
             if not chosen.gone.any():
                 failure = f"{method.name} cannot hide {problem.describe(secret)} {place} with the rows that it may edit"
-                raise InfeasibleError(failure, "Loosen the policy, or use min-loss.", "other methods may")
+                raise InfeasibleError(failure, "Loosen the policy, or use min-loss.", _DOUBT)
             for part in part_of_pair[chosen.gone].tolist():
                 pairs = witnesses.pairs[part]
                 pairs = pairs[~made.gone[pairs]]

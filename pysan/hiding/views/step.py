@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -127,8 +128,9 @@ class _ViewStep:
             return as_edits(name_edits(stats.index, problem.txns, self._solve(stats, posed).edits))
 
         if not is_idle:
+            placeable = with_locked(with_places(rounds, stats, problem), self._was_unplaced(stats, problem))
             try:
-                chosen = named(with_locked(with_places(rounds, stats, problem), self._was_unplaced(stats, problem)))
+                chosen = named(replace(placeable, allow_exposed=False))
             except InfeasibleError:
                 pass
             else:

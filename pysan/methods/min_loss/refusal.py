@@ -41,9 +41,10 @@ def refuse_if_held_back(problem: Problem, exposed: Sequence[tuple[Secret, str]],
     if problem.locked is not None and (problem.locked & concerned).any():
         limits.append("without rows that may not be edited")
         remedies.append("shorten never_edit")
-    if not limits:
+    if problem.allow_exposed or not limits:
         return
-    names = [f"{{{problem.describe(secret)}}} {place}".strip() for secret, place in exposed]
+    first_places = {problem.describe(secret): place for secret, place in reversed(exposed)}
+    names = [f"{{{pattern}}} {place}".strip() for pattern, place in sorted(first_places.items())]
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     failure = f"min-loss cannot hide {', '.join(names[:_MOST_NAMED])}{more} {' and '.join(limits)}"
     raise InfeasibleError(failure, _sentence(remedies), doubt)
