@@ -1,5 +1,6 @@
 """One secret's limits in the release itself, worked out afresh as the search goes on."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +18,7 @@ from pysan.hiding.strong.state import ItemHolders
 from pysan.problem.arrays import Floats, Ints, Itemset
 from pysan.problem.problem import Secret
 
-_DEAR = 64  # times the first price. A dent that outlasts this is given a narrower margin
+_DEAR = 4  # lost itemsets for a standard deviation. A dent that outlasts this price is given a narrower margin
 _DAMPING = 0.7  # a prediction from subsets grows somewhat more slowly than each of them
 
 
@@ -42,7 +43,8 @@ class SecretAim:
         self.margin, self._holders = margin, holders
         price = 2 / seen.thresholds.min_count
         # Whatever else must give, the ceiling holds: it includes the threshold.
-        self._dear, highest = _DEAR * price, 20 * _DEAR * price
+        self._dear = _DEAR / math.sqrt(seen.thresholds.min_count)
+        highest = 64 * self._dear
         self._ceiling = Limit(items, price, highest_price=max(256, 16 * highest))
         self._floor = Limit(items, price, direction=-1, highest_price=highest, binding=False)
         # The predictors only tell how large a dent is. What makes it smaller is one of three things for any of them.
@@ -67,8 +69,8 @@ class SecretAim:
         self._ceiling.aim(support - ceiling, ceiling, self._completes)
 
         predicted, excess, least = {}, {}, 0.0
-        for name, values in nearby.predictions.of(now).items():
-            guess, local = seen.guesses[name], float(values[0]) + 1
+        for name, estimate in nearby.estimates(now).items():
+            guess, local = seen.guesses[name], estimate + 1
             predicted[name] = local * self._scales.setdefault(name, ((guess.predicted or 0) + 1) / local) - 1
             excess[name] = predicted[name] - margin.greatest_prediction(guess, min(support, ceiling), self._guesses)
             least = max(least, min(support, ceiling) + excess[name])

@@ -58,7 +58,7 @@ def choose_transactions(
             rests = [table.holds(other) | table.held(other) for other in secret if other != item]
             completes |= np.logical_and.reduce([is_open, *rests])
     needed = completes | (is_open & (holds != found))
-    size = max(_LEAST, 3 * int(needed.sum()), min(2 * int(holds.sum()), 12 * min_count))
+    size = max(_LEAST, 3 * int(needed.sum()) // 2, min(2 * int(holds.sum()), 12 * min_count))
 
     band = length_band(np.maximum(table.lengths - holds, 0))
     band_sizes = np.bincount(band[found], minlength=band.max() + 1)
@@ -70,7 +70,7 @@ def choose_transactions(
         demand = np.bincount(group[is_open], 1 + 3 * completes[is_open], group.max() + 1)
         supply = np.bincount(group[is_place], weight[is_place], len(demand))
         weight[is_place] *= (demand / np.maximum(supply, 1e-9))[group[is_place]]
-        txns.append(_sample(rounds, weight, 3 * size // 2, partners, draw))
+        txns.append(_sample(rounds, weight, 2 * size, partners, draw))
     chosen = np.sort(np.concatenate(txns))
     edit_cost = draw.uniform(0.6, 1.4, len(chosen)) * _EDIT_COST / min_count
     value, value_room = _values(rounds, item, chosen) if edit == "delete" else (np.zeros(len(chosen)), np.inf)

@@ -15,7 +15,7 @@ from pysan.problem.arrays import Flags, Floats, Ints
 
 _UNIT = 2.0**-22
 _MOST_CELLS = 400_000  # of the matrix of itemsets at risk
-_LEAST_ITEMSETS = 48
+_LEAST_ITEMSETS = 240
 _STEPS = 8
 _BAND_WEIGHT = 0.1  # in lost itemsets, for a band of lengths that is one standard deviation off
 
@@ -30,7 +30,7 @@ class ItemDescent:
         self._band_gains, self._value_room = choices.band_gains.astype(np.float64), choices.value_room
         self._bands = (np.arange(len(choices.band_sizes))[:, None] == choices.band).astype(np.float32)
 
-    def take_turn(self, limits: Sequence[Limit], softness: float, batch: int) -> int:
+    def take_turn(self, limits: Sequence[Limit], softness: float, least_batch: int) -> int:
         """Returns how many pairs it changed."""
         choices, holders, watched, item = self._choices, self._holders, self._watched, self._choices.item
         limits = [limit for limit in limits if limit.effect and item in limit.items]
@@ -39,7 +39,7 @@ class ItemDescent:
             return 0
         for other, flags in holders.flags.items():
             choices.bitmaps.put(other, flags[choices.txns] | (other == item))
-        bounds = self._bounds(limits)
+        bounds, batch = self._bounds(limits), max(least_batch, *(int(limit.excess) // 3 for limit in limits))
         sums = [bounds, self._side_effects(softness, batch)]
         if self._nearby.place[item] >= 0:
             partners = np.array([other for limit in limits if len(limit.items) == 2 for other in limit.items])

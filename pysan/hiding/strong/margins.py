@@ -41,7 +41,7 @@ class Margin:
 
     def least_rank(self, guesses: int) -> int:
         """The search only estimates the ranks. It is enough if the audit has none within so many guesses."""
-        return int(guesses * min(2, max(1, self.rank / 2)))
+        return int(guesses * min(1.5, max(1, self.rank / 2)))
 
     def cutoff(self, guess: Guess, guesses: int) -> float:
         """The score to stay under. A short list has no rank so far down, and a very short one is best kept off."""

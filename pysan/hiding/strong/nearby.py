@@ -9,8 +9,9 @@ import numpy as np
 
 from pysan.auditing.candidates import Candidates
 from pysan.auditing.dents import Predictions
-from pysan.auditing.itemsets import ItemLengths, PairCounts
+from pysan.auditing.itemsets import ItemLengths, Itemsets, PairCounts
 from pysan.auditing.occurrences import length_band
+from pysan.auditing.registry import FACTOR_FITS
 from pysan.hiding.live_table import LiveTable
 from pysan.hiding.strong.state import ItemHolders
 from pysan.problem.arrays import Floats, Ints
@@ -25,7 +26,8 @@ _STEPS = 4096  # weights are whole numbers of such parts, so that their sums are
 class NearbyPairs:
     """Items have the numbers of the LiveTable."""
 
-    def __init__(self, candidates: Candidates, table: LiveTable, editable: Ints) -> None:
+    def __init__(self, candidates: Candidates, table: LiveTable, editable: Ints, corrects: bool) -> None:
+        """`corrects` is for a round that only mends what an earlier one left."""
         pairs, numbers = candidates.pairs, table.numbers(list(candidates.labels))
         own = np.flatnonzero(np.isin(numbers, editable))
         # Each item's closest first, then each one's second closest, and so on.
@@ -33,7 +35,7 @@ class NearbyPairs:
         commonest = np.argsort(-np.diag(pairs.together), kind="stable")[:_COMMONEST]
         listed = np.concatenate([own, commonest, closest])
         chosen = np.sort(listed[np.sort(np.unique(listed, return_index=True)[1])][: max(_ITEMS, 3 * len(own))])
-        self.items = numbers[chosen]
+        self.items, self.follows_neighbours = numbers[chosen], corrects and len(chosen) < len(pairs)
         self.place = np.full(len(table.labels), -1)
         self.place[self.items] = np.arange(len(chosen))
         self._together, self._transaction_count = pairs.together[np.ix_(chosen, chosen)], pairs.transaction_count
@@ -68,7 +70,15 @@ class NearbySnapshot:
     def __init__(self, nearby: NearbyPairs, pairs: PairCounts, by_length: Ints) -> None:
         self.by_length = by_length
         self.items, self.place, self._pairs = nearby.items, nearby.place, pairs
-        self.predictions = Predictions(pairs)
+        self._predictions, self._follows_neighbours = Predictions(pairs), nearby.follows_neighbours
+
+    def estimates(self, itemset: Itemsets) -> dict[str, float]:
+        """By predictor, a figure that rises and falls with what it would predict from all items."""
+        found = {name: float(values[0]) for name, values in self._predictions.of(itemset).items()}
+        if self._follows_neighbours and "neighbours" in found:
+            # The factors of a few items are not those of all, and are no guide to a small correction.
+            found |= {name: found["neighbours"] for name in found if name in FACTOR_FITS}
+        return found
 
     @cached_property
     def _precision(self) -> Floats:

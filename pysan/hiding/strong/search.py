@@ -1,5 +1,6 @@
 """One round of the search, in memory: the items take turns, while prices rise and side effects come into focus."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -10,7 +11,8 @@ from pysan.hiding.strong.state import ItemHolders
 
 _SWEEPS = 16  # for an effort of 1, in which the softness falls
 _MOST_FURTHER = 14  # sweeps after those, while a limit is broken
-_GROWTH = 1.8  # of a price, in each sweep that starts with its limit broken
+_GROWTH = 2  # of a price, after a sweep that left its limit broken
+_PROGRESS = 0.6  # unless the excess fell below this share of what it was
 
 
 class Aim(Protocol):
@@ -33,6 +35,7 @@ def search(
     limits = [limit for aim in aims for limit in aim.limits]
     sweeps, batch = max(4, round(_SWEEPS * effort * (1 if is_first else 0.35))), max(16, min_count // 3)
     first, last = max((0.2 if is_first else 0.05) * min_count, 1), max(0.005 * min_count, 1)
+    earlier: dict[Limit, float] = {}
     for sweep in range(sweeps + _MOST_FURTHER + 1):
         snapshot = nearby.snapshot(holders)
         for aim in aims:
@@ -42,7 +45,9 @@ def search(
         if sweep == sweeps + _MOST_FURTHER or (sweep >= sweeps and not may_give):
             return
         for limit in broken:
-            limit.price = min(limit.price * _GROWTH, limit.highest_price)
+            if limit.excess > _PROGRESS * earlier.get(limit, math.inf):
+                limit.price = min(limit.price * _GROWTH, limit.highest_price)
+        earlier = {limit: limit.excess for limit in limits}
         # The first sweeps settle which items give way, with every near itemset in view. The rest save what they can.
         focus = min(max(1.6 * sweep / sweeps - 0.7, 0), 0.9) / 0.9
         softness = round(4 * first * (last / first) ** focus) / 4

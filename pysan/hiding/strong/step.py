@@ -93,8 +93,8 @@ class _Protection:
         if audit.found:
             raise PolicyNotMetError(explain(audit, rounds))
         for secret, seen in audit.examinations.items():
-            if any(each.found_by(2 * audit.guesses) for each in seen):
-                notice(f"{secret} is not found within {audit.guesses:,} guesses, but would be within twice as many.")
+            if any(each.found_by(3 * audit.guesses // 2) for each in seen):
+                notice(f"{secret} is not found within {audit.guesses:,} guesses, but with little margin.")
 
     def _shown(self, audit: Audit) -> set[Pattern]:
         """The secrets that are short of their margins."""
@@ -147,7 +147,7 @@ class _Protection:
         itemsets = {secret: tuple(table.numbers(list(secret.items)).tolist()) for secret in examined}
         items = np.unique([item for itemset in itemsets.values() for item in itemset])
         holders = ItemHolders(table, items, keeps_lengths=edit == "replace")
-        nearby = NearbyPairs(own.candidates, table, items)
+        nearby = NearbyPairs(own.candidates, table, items, corrects=bool(self._prices))
         ceilings = dict(zip(stats.goal.secrets, secrets_at(stats, own.thresholds.transaction_count), strict=True))
         aims = {
             (each.suspect, each.where): aim
