@@ -93,18 +93,11 @@ def compare_labelled(scratch: Scratch, source: TableCounts, pairs: exp.Expr) -> 
 
 
 def distinct_pairs(engine: Engine, rows: exp.Expr, row_count: int) -> int:
-    slices = engine.slices(rows, row_count)
-    return sum(engine.one_row(statement("editing/count_distinct_pairs", staged=part))[0] for part in slices)
-
-
-def _compare_pairs(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: int) -> Differences:
-    """Only the figures. Both sides have (tid, item) of the same types, and about so many rows."""
-
-    def compare() -> Differences:
-        with engine.scratch() as scratch:
-            return _summed(engine, _unequal_pairs(engine, scratch, before, after, row_count))[0]
-
-    return engine.retrying(compare)
+    with engine.scratch() as scratch:
+        if not isinstance(rows, exp.Table) and len(engine.slices(rows, row_count)) > 2:
+            rows = scratch.create(rows)  # or each slice would compute it again
+        slices = engine.slices(rows, row_count)
+        return sum(engine.one_row(statement("editing/count_distinct_pairs", staged=part))[0] for part in slices)
 
 
 def _items_of_both(source: TableCounts, release: TableCounts) -> exp.Expr:

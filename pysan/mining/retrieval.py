@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from sqlglot import exp
 
 from pysan.engines.base import Engine, Scratch
-from pysan.engines.statements import statement, union_all
+from pysan.engines.statements import select_from, statement, union_all
 from pysan.mining.index import Index
 from pysan.problem.arrays import Ints, Itemset, Ragged
 
@@ -49,7 +49,8 @@ def _retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
         lengths, parts = np.zeros(len(txns), dtype=np.int64), []
         # Shards rise, so each is put in order by itself, and only its items are kept.
         for shard in index.shards:
-            txn, items = _held(engine, statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen))
+            held = statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen)
+            txn, items = _held(engine, select_from(shard.pairs) if patterns is None else held)
             if len(txn):
                 first, beyond = np.searchsorted(txns, [txn.min(), txn.max() + 1])
                 part = Ragged.from_pairs(np.searchsorted(txns[first:beyond], txn), items, beyond - first)
