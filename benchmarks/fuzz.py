@@ -16,7 +16,7 @@ with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan
     import pysan
     from pysan.policy import thresholds
     from pysan.policy.goal import resolve
-    from pysan.policy.hide_file import Line, read_line, split_lines
+    from pysan.policy.hide_file import split_lines
     from pysan.policy.policy import SETTINGS, parse_setting
     from pysan.policy.policy_file import parse_policy_file
     from pysan.policy.settings import Hiding, Reading
@@ -27,6 +27,7 @@ with atheris.instrument_imports(include=["pysan.policy", "pysan.sources", "pysan
     from pysan.sources.formats.arff import parse_arff
     from pysan.sources.formats.cells import quote, split_rows
     from pysan.sources.formats.json_lines import parse_json
+    from pysan.sources.formats.line_items import parse_records
     from pysan.sources.formats.rows import pairs_of, table_of
     from pysan.sources.formats.spmf import spmf_rows
 
@@ -40,8 +41,8 @@ def hide(data):
     vocabulary = VOCABULARIES[len(data) % len(VOCABULARIES)]
     goal = resolve(Hiding(hide=split_lines(decode(data, "hide"), "hide"), allow_absent=True), vocabulary)
     for pattern in goal.secrets:
-        again = read_line(Line(str(pattern), "again"), Vocabulary(pattern.items))
-        assert again == pattern, (pattern, again)
+        again = resolve(Hiding(hide=split_lines(str(pattern), "again")), Vocabulary(pattern.items)).secrets
+        assert again == (pattern,), (pattern, again)
 
 
 def policy(data):
@@ -70,12 +71,13 @@ def layout(data):
     with suppress(pysan.InputError):
         parse_json(lines, "data", whole=len(data) % 2)
     Packing.of(cells).rough_parts(text)
+    parse_records(text)
     dialect = sniff(lines, "data", ("CSV", "text", "FIMI")[len(data) % 3], READINGS[len(data) % 4])
     grid = dialect.grid
     rows = (
         spmf_rows(lines, "data", grid.skip)
         if dialect.is_spmf
-        else split_rows(lines, dialect.separator, "data", grid.skip)
+        else split_rows(lines, dialect.separator, "data", grid.skip, backslashes=dialect.backslashes)
     )
     table_of(rows, grid, "data") if grid.headings else pairs_of([(rows, grid)])
 

@@ -19,7 +19,7 @@ def some_quick(cases, count):
     return [pytest.param(*case, marks=() if case in quick else pytest.mark.slow) for case in cases]
 
 
-@pytest.mark.parametrize(("form", "kind"), some_quick(product(FORMS, NAMES), 30))
+@pytest.mark.parametrize(("form", "kind"), some_quick(product(FORMS, NAMES), 20))
 def test_an_ordinary_export_is_read_without_a_flag(tmp_path, form, kind):
     baskets, _ = shop(kind)
     found = read(FORMS[form](baskets, tmp_path))
@@ -36,7 +36,7 @@ def check_true_or_stopped(source, secret):
     return None
 
 
-@pytest.mark.parametrize(("form", "kind"), some_quick(product(DOUBTFUL, NAMES), 8))
+@pytest.mark.parametrize(("form", "kind"), some_quick(product(DOUBTFUL, NAMES), 4))
 def test_a_doubtful_export_gives_the_true_support_or_stops(tmp_path, form, kind):
     baskets, secret = shop(kind)
     stopped = check_true_or_stopped(DOUBTFUL[form](baskets, tmp_path), secret)
@@ -49,7 +49,7 @@ PAIRS = [
 ]
 
 
-@pytest.mark.parametrize(("form", "respelling", "kind"), some_quick(PAIRS, 8))
+@pytest.mark.parametrize(("form", "respelling", "kind"), some_quick(PAIRS, 4))
 def test_two_forms_together_never_pass(tmp_path, form, respelling, kind):
     baskets, secret = shop(kind, seed=2)
     write = (FORMS | DOUBTFUL)[form]
