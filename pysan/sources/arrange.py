@@ -16,7 +16,7 @@ from pysan.sources.baskets import Shape
 from pysan.sources.detect.columns import Columns, is_list, kept_columns, listing, reading_like
 from pysan.sources.detect.layouts import find_layout
 from pysan.sources.detect.row_ids import find_row_ids
-from pysan.sources.detect.table import BasketPerRow, ItemPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, ItemPerRow, SampledTable
 from pysan.sources.interpretation import ROW_NUMBERS, Inference, Interpretation, Sureness
 from pysan.sources.source import Source, unique_names
 from pysan.sources.tids import filled_from_above, is_on_first_lines, row_order
@@ -51,7 +51,7 @@ def arrange(engine: Engine, source: Source, request: Request, scratch: Scratch) 
     reading = reading_like(columns, request.reading, request.like)
     number_rows = reading.tid == (ROW_NUMBERS,) and not columns.find(ROW_NUMBERS)
     reading = replace(reading, tid=()) if number_rows else reading
-    table = Table(engine, source, columns, reading, request.form.keep, number_rows, scratch)
+    table = SampledTable(engine, source, columns, reading, request.form.keep, number_rows, scratch)
     layout = find_layout(table)
     if isinstance(layout.value, ItemPerRow):
         return _from_long(table, layout.about(layout.value), request)
@@ -85,7 +85,7 @@ def _from_lines(engine: Engine, source: Source, described: list[Column], request
     return Arranged(relation, shape, _interpreted(source, request, Inference(words, "", Sureness.SURE)))
 
 
-def _from_long(table: Table, layout: Inference[ItemPerRow], request: Request) -> Arranged:
+def _from_long(table: SampledTable, layout: Inference[ItemPerRow], request: Request) -> Arranged:
     tid, item, source = layout.value.tid, layout.value.item, table.source
     _check_usable([*tid, item], source)
     kept, left_out = kept_columns(table.columns, [*tid, item], request.form)
@@ -110,7 +110,9 @@ def _from_long(table: Table, layout: Inference[ItemPerRow], request: Request) ->
     return Arranged(relation, Shape(tuple(tid), item, tuple(kept), left_out=left_out), interpretation)
 
 
-def _filled(table: Table, relation: exp.Expr, tid: Sequence[Column], item: Column | None, request: Request) -> exp.Expr:
+def _filled(
+    table: SampledTable, relation: exp.Expr, tid: Sequence[Column], item: Column | None, request: Request
+) -> exp.Expr:
     if not (table.engine.can.number_rows or request.is_trial):
         raise InputError(
             "Rows in this database have no order, so none is above another. "
@@ -119,7 +121,7 @@ def _filled(table: Table, relation: exp.Expr, tid: Sequence[Column], item: Colum
     return filled_from_above(table.engine, relation, table.columns.all, tid, item)
 
 
-def _unnested(table: Table, layout: Inference[BasketPerRow], request: Request) -> Arranged:
+def _unnested(table: SampledTable, layout: Inference[BasketPerRow], request: Request) -> Arranged:
     basket, source, engine = layout.value, table.source, table.engine
     ids = find_row_ids(table, basket)
     tid = list(ids.value)
@@ -165,7 +167,7 @@ def _unnested(table: Table, layout: Inference[BasketPerRow], request: Request) -
     return Arranged(relation, shape, interpretation, lasting=basket.relation is None, totals=basket.totals)
 
 
-def _kept_fields(table: Table, basket: BasketPerRow, form: ReleaseColumns) -> list[str]:
+def _kept_fields(table: SampledTable, basket: BasketPerRow, form: ReleaseColumns) -> list[str]:
     asked = [name for name in form.keep if not table.columns.find(name)]
     return [name for name in basket.fields if name != basket.name and (form.keep_all or name in asked)]
 

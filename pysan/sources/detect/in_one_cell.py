@@ -7,11 +7,11 @@ from pysan.policy.vocabulary import Kind
 from pysan.sources import clues
 from pysan.sources.detect.packed import Packing
 from pysan.sources.detect.spread import cell_columns
-from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, SampledTable
 from pysan.sources.interpretation import Doubt, Inference, Sureness
 
 
-def printed_lists(table: Table) -> Inference[BasketPerRow] | None:
+def printed_lists(table: SampledTable) -> Inference[BasketPerRow] | None:
     """['tea', 'jam'], and the like."""
     found = [each for each in _texts(table, table.named_items or table.free) if _holds_lists(table, each)]
     if len(found) != 1 or (table.reading.item and not table.named_items):
@@ -19,7 +19,7 @@ def printed_lists(table: Table) -> Inference[BasketPerRow] | None:
     return _packed(table, found[0], "its cells are printed lists", Sureness.LIKELY)
 
 
-def several_in_item_column(table: Table) -> Inference[BasketPerRow] | None:
+def several_in_item_column(table: SampledTable) -> Inference[BasketPerRow] | None:
     """A column that is named for one item holds "tea, jam", as after a GROUP BY."""
     texts = _texts(table, table.named_items)
     if len(texts) != 1 or table.reading.layout:
@@ -35,7 +35,7 @@ def several_in_item_column(table: Table) -> Inference[BasketPerRow] | None:
     return _packed(table, texts[0], "the parts of its texts recur in any order", Sureness.LIKELY, doubt)
 
 
-def joined_names(table: Table) -> Inference[BasketPerRow] | None:
+def joined_names(table: SampledTable) -> Inference[BasketPerRow] | None:
     """A column of texts such as "milk, bread", by its plural name or as the only one beside the ids."""
     told, named = table.reading.layout or table.number_rows, table.named_items
     narrow = sum(not clues.names_index(table.heading(each)) for each in table.columns.all) <= 2
@@ -61,16 +61,16 @@ def joined_names(table: Table) -> Inference[BasketPerRow] | None:
     return _packed(table, packed, "each tid has one row, and the parts of its text recur", Sureness.LIKELY)
 
 
-def _texts(table: Table, columns: list[Column]) -> list[Column]:
+def _texts(table: SampledTable, columns: list[Column]) -> list[Column]:
     may_split = table.engine.can.parse_cells and table.reading.layout in (None, "basket")
     return [each for each in columns if each.kind is Kind.TEXT and may_split]
 
 
-def _values(table: Table, each: Column) -> list[str]:
+def _values(table: SampledTable, each: Column) -> list[str]:
     return [value for value in table.sample[each] if value]
 
 
-def _holds_lists(table: Table, each: Column) -> bool:
+def _holds_lists(table: SampledTable, each: Column) -> bool:
     values = _values(table, each)
     packing = Packing.of(values)
     if not packing.bracketed or clues.names_items(table.heading(each)):
@@ -82,7 +82,7 @@ def _holds_lists(table: Table, each: Column) -> bool:
     return (is_item and quoted) or (several and _has_one_row_each(table, each))
 
 
-def _has_one_row_each(table: Table, packed: Column) -> bool:
+def _has_one_row_each(table: SampledTable, packed: Column) -> bool:
     others = [each for each in table.columns.all if each != packed]
     keys = table.tid or [each for each in others if clues.names_tid(table.heading(each))] or others
     rows = [tuple(key) for value, *key in table.rows([packed, *keys]) if value]
@@ -92,7 +92,9 @@ def _has_one_row_each(table: Table, packed: Column) -> bool:
     return len(set(rows)) == len(rows) or (clues.names_index(table.heading(keys[0])) and not clues.count_repeats(rows))
 
 
-def _packed(table: Table, each: Column, evidence: str, sureness: Sureness, *doubts: Doubt) -> Inference[BasketPerRow]:
+def _packed(
+    table: SampledTable, each: Column, evidence: str, sureness: Sureness, *doubts: Doubt
+) -> Inference[BasketPerRow]:
     items = Packing.of(_values(table, each)).items(column(each.name))
     name = each.name if table.heading(each) and not table.heading(each).isdecimal() else "item"
     return Inference(

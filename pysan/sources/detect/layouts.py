@@ -11,13 +11,13 @@ from pysan.sources.detect.in_one_cell import joined_names, printed_lists, severa
 from pysan.sources.detect.onehot import column_per_item
 from pysan.sources.detect.records import line_items
 from pysan.sources.detect.spread import any_columns, column_groups, numbered_columns
-from pysan.sources.detect.table import BasketPerRow, ItemPerRow, Layout, Table
+from pysan.sources.detect.table import BasketPerRow, ItemPerRow, Layout, SampledTable
 from pysan.sources.interpretation import ROW_NUMBERS, Inference, Sureness
 
-LayoutRule = Callable[[Table], Inference[BasketPerRow] | None]
+LayoutRule = Callable[[SampledTable], Inference[BasketPerRow] | None]
 
 
-def list_column(table: Table) -> Inference[BasketPerRow] | None:
+def list_column(table: SampledTable) -> Inference[BasketPerRow] | None:
     named = table.named_items
     lists = [each for each in (named if named or table.reading.item else table.free) if is_list(each)]
     if len(lists) != 1:
@@ -33,7 +33,7 @@ CELL_RULES: tuple[LayoutRule, ...] = (line_items, list_column, printed_lists, se
 ROW_RULES: tuple[LayoutRule, ...] = (column_groups, column_per_item, numbered_columns, joined_names, any_columns)
 
 
-def find_layout(table: Table) -> Inference[Layout]:
+def find_layout(table: SampledTable) -> Inference[Layout]:
     for rule in CELL_RULES + (() if table.evidently_long else ROW_RULES):
         if found := rule(table):
             return found.about(found.value)
@@ -49,7 +49,7 @@ def find_layout(table: Table) -> Inference[Layout]:
     return _row_per_item(table)
 
 
-def _row_per_item(table: Table) -> Inference[Layout]:
+def _row_per_item(table: SampledTable) -> Inference[Layout]:
     tid, item = long_columns(table.columns, table.reading)
     tid_known = bool(table.tid) or clues.names_row(table.heading(tid[0]))
     item_known = item in table.named_items

@@ -11,11 +11,11 @@ from pysan.errors import InputError
 from pysan.policy.vocabulary import Kind
 from pysan.sources import clues
 from pysan.sources.detect.columns import listing
-from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, SampledTable
 from pysan.sources.interpretation import Doubt, Inference, Sureness
 
 
-def column_per_item(table: Table) -> Inference[BasketPerRow] | None:
+def column_per_item(table: SampledTable) -> Inference[BasketPerRow] | None:
     told, sample = table.reading.layout, table.sample
     # Only a column of numbers or flags can be an item that happens to have a usual name.
     typed_text = not table.source.from_text and any(each.kind is Kind.TEXT for each in table.usual)
@@ -45,7 +45,7 @@ def column_per_item(table: Table) -> Inference[BasketPerRow] | None:
 
 
 def _evidence(
-    table: Table, tid: list[Column], marks: list[Column], flags: set[Column], others: int
+    table: SampledTable, tid: list[Column], marks: list[Column], flags: set[Column], others: int
 ) -> Inference[None] | None:
     """None if the columns of marks could as well belong to a table of another kind."""
     width, rows, only_flags = len(table.columns.all), table.rows(marks), flags.issuperset(marks)
@@ -90,7 +90,7 @@ def _repeats_value(row: Sequence[str]) -> bool:
     return len(set(values)) < len(values)
 
 
-def _holds_marks(table: Table, each: Column) -> bool:
+def _holds_marks(table: SampledTable, each: Column) -> bool:
     if each.kind is not Kind.TEXT:
         return each.kind in (Kind.INTEGER, Kind.NUMBER) or _is_boolean(each)
     # A few other values do not make it another kind of column: they are refused when they are read.
@@ -103,7 +103,7 @@ def _is_boolean(each: Column) -> bool:
     return each.type.lower().startswith("bool")
 
 
-def _find_index(table: Table, marks: Sequence[Column], flags: set[Column]) -> list[Column]:
+def _find_index(table: SampledTable, marks: Sequence[Column], flags: set[Column]) -> list[Column]:
     free = table.free
     # An item may be called "basket" or "ticket" too.
     for has_name in (clues.names_tid, clues.names_row):
@@ -126,7 +126,7 @@ def _find_index(table: Table, marks: Sequence[Column], flags: set[Column]) -> li
     return next((leading[:n] for n in range(1, len(leading) + 1) if table.are_distinct(*leading[:n])), leading)
 
 
-def _find_totals(table: Table, marks: list[Column], flags: set[Column], tid: list[Column]) -> list[Column]:
+def _find_totals(table: SampledTable, marks: list[Column], flags: set[Column], tid: list[Column]) -> list[Column]:
     """Columns that sum up their rows. Goods may be called All or Total, so a name alone is not enough."""
     amounts = [list(map(_amount, row)) for row in table.rows(marks)]
     amounts = [row for row in amounts if any(row)]
@@ -151,7 +151,7 @@ def _amount(value: str) -> float:
     return float(value.replace(",", ".")) if clues.is_number(value) else float(not clues.is_absent(value))
 
 
-def _has_row_named(table: Table, tid: list[Column], label: str) -> bool:
+def _has_row_named(table: SampledTable, tid: list[Column], label: str) -> bool:
     if not tid or tid[0].kind is not Kind.TEXT:
         return False
     is_named = as_text(column(tid[0].name)).eq(label)

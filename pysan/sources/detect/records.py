@@ -11,7 +11,7 @@ from pysan.engines.statements import column, select_from
 from pysan.errors import InputError
 from pysan.policy.vocabulary import Kind
 from pysan.sources import clues
-from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, SampledTable
 from pysan.sources.formats.line_items import parse_records, records_column
 from pysan.sources.interpretation import Inference, Sureness
 
@@ -19,7 +19,7 @@ Fields = dict[str, Sequence[str]]  # the path of each, by name
 _PRINTED = re.compile(r"""\s*(?:\[\s*(?:\{\s*["']|\w*\()|(?:Counter\()?\{\s*(?:"[^"]*"|'[^']*'|\d+)\s*:)""")
 
 
-def line_items(table: Table) -> Inference[BasketPerRow] | None:
+def line_items(table: SampledTable) -> Inference[BasketPerRow] | None:
     if not table.engine.can.parse_cells or table.reading.layout in ("long", "onehot"):
         return None
     with_fields = {each: fields for each in table.named_items or table.free if (fields := _fields(table, each))}
@@ -53,7 +53,7 @@ def _is_typed(each: Column) -> bool:
     return each.type.startswith("STRUCT") and each.type.endswith(")[]")
 
 
-def _fields(table: Table, each: Column) -> Fields:
+def _fields(table: SampledTable, each: Column) -> Fields:
     """Empty, unless the column holds records."""
     if each.kind is Kind.TEXT:
         values = [value for value in table.sample[each] if value not in ("", "[]")]
@@ -82,7 +82,7 @@ def _paths(struct: pa.StructType) -> Iterator[tuple[str, ...]]:
             yield (member.name,)
 
 
-def _item_fields(table: Table, holder: Column, fields: Fields) -> list[str]:
+def _item_fields(table: SampledTable, holder: Column, fields: Fields) -> list[str]:
     if table.reading.item and not table.named_items:
         wanted = table.reading.item.casefold().removeprefix(f"{holder.name}.".casefold())
         return [name for name, path in fields.items() if wanted in (name.casefold(), ".".join(path).casefold())]

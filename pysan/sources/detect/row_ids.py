@@ -7,11 +7,11 @@ from pysan.engines.statements import as_text, column, select_from, statement
 from pysan.errors import InputError
 from pysan.sources import clues
 from pysan.sources.detect.columns import listing
-from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, SampledTable
 from pysan.sources.interpretation import ROW_NUMBERS, Doubt, Inference, Sureness
 
 
-def find_row_ids(table: Table, basket: BasketPerRow) -> Inference[Sequence[Column]]:
+def find_row_ids(table: SampledTable, basket: BasketPerRow) -> Inference[Sequence[Column]]:
     """No column means that the rows are numbered. Ids that repeat merge baskets, so they have to earn that."""
     if table.tid or table.number_rows:
         return Inference(table.tid, "", Sureness.SURE)
@@ -45,7 +45,7 @@ def find_row_ids(table: Table, basket: BasketPerRow) -> Inference[Sequence[Colum
     return Inference(tid, f"rows that share {name} are one basket", Sureness.GUESS, (doubt,))
 
 
-def _by_name(table: Table, basket: BasketPerRow) -> list[Column]:
+def _by_name(table: SampledTable, basket: BasketPerRow) -> list[Column]:
     others = [each for each in table.columns.all if each not in basket.columns and not clues.names_items(each.name)]
     tid = [each for each in others if clues.names_tid(table.heading(each))]
     if len(tid) > 1:

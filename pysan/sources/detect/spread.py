@@ -13,11 +13,11 @@ from pysan.policy.vocabulary import Kind
 from pysan.sources import clues
 from pysan.sources.detect.non_items import find_leading, find_padding
 from pysan.sources.detect.onehot import has_gap
-from pysan.sources.detect.table import BasketPerRow, Table
+from pysan.sources.detect.table import BasketPerRow, SampledTable
 from pysan.sources.interpretation import Doubt, Inference, Sureness
 
 
-def column_groups(table: Table) -> Inference[BasketPerRow] | None:
+def column_groups(table: SampledTable) -> Inference[BasketPerRow] | None:
     """Item 1, Qty 1, Item 2, Qty 2: an order's lines side by side, as shops export them."""
     if table.reading.layout == "onehot":
         return None
@@ -45,7 +45,7 @@ def column_groups(table: Table) -> Inference[BasketPerRow] | None:
     )
 
 
-def numbered_columns(table: Table) -> Inference[BasketPerRow] | None:
+def numbered_columns(table: SampledTable) -> Inference[BasketPerRow] | None:
     """Item 1, Item 2, Item 3, or whatever pandas and R number."""
     cells, told = cell_columns(table), table.reading.layout or table.number_rows
     count = clues.count_numbered([table.heading(each) for each in cells])
@@ -62,7 +62,7 @@ def numbered_columns(table: Table) -> Inference[BasketPerRow] | None:
     return _spread(table, cells).after(Inference(None, "the columns are numbered", Sureness.LIKELY, doubts))
 
 
-def any_columns(table: Table) -> Inference[BasketPerRow] | None:
+def any_columns(table: SampledTable) -> Inference[BasketPerRow] | None:
     """The user says that rows are baskets."""
     cells = cell_columns(table)
     if table.reading.item:
@@ -70,7 +70,7 @@ def any_columns(table: Table) -> Inference[BasketPerRow] | None:
     return _spread(table, cells) if table.reading.layout and cells else None
 
 
-def cell_columns(table: Table) -> list[Column]:
+def cell_columns(table: SampledTable) -> list[Column]:
     return [each for each in table.free if not clues.names_row(table.heading(each))]
 
 
@@ -79,7 +79,7 @@ def _look_like_baskets(rows: Sequence[Sequence[str]]) -> bool:
     return ragged or clues.values_cross_columns(rows) or bool(find_padding(rows))
 
 
-def _spread(table: Table, cells: Sequence[Column]) -> Inference[BasketPerRow]:
+def _spread(table: SampledTable, cells: Sequence[Column]) -> Inference[BasketPerRow]:
     rows = [row for row in table.rows(cells) if any(row)]
     padding = find_padding(rows)
     found = Inference(BasketPerRow(cells, exp.null(), "a basket a row", padding=padding), "", Sureness.SURE)

@@ -17,7 +17,7 @@ Sample = Mapping[Column, Sequence[str]]  # the first values of each column, as t
 
 
 @dataclass(frozen=True)
-class Table:
+class SampledTable:
     engine: Engine
     source: Source
     columns: Columns
