@@ -9,6 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pyarrow.parquet as pq
+
 from benchmarks.measure import cases, markdown, pysan_command, run
 
 BASELINES = {"itemsets": ["max-accuracy", "coefficient"], "rules": ["mdsrrc", "arrlr"]}
@@ -20,6 +22,7 @@ def side_effects(figures):
 
 def measure(case, method, folder, judges):
     release, report = folder / "release.parquet", folder / "report.json"
+    release.unlink(missing_ok=True)  # or the run would compare itself with the last case's
     flags = [*case.flags, "--method", method, "--out", release, "--overwrite", "--report", report]
     ours = run(pysan_command("sanitize", case.data, *flags))
     if ours.status:
@@ -32,6 +35,15 @@ def measure(case, method, folder, judges):
             sys.exit(f"{case.name}: the recount differs from the report: {differing}")
         ratios.append(ours.seconds / theirs.seconds)
     return figures, ours, ratios
+
+
+def require_same_rows(case, command, folder):
+    """Against the release that `measure` left in the folder."""
+    theirs = folder / "theirs.parquet"
+    if (made := run([command, "sanitize", case.data, *case.flags, "--out", theirs, "--overwrite"])).status:
+        sys.exit(f"{case.name}: {made.stderr}")
+    if not pq.read_table(theirs).equals(pq.read_table(folder / "release.parquet")):
+        sys.exit(f"{case.name}: the release differs from that of {command}")
 
 
 def baselines(case, methods, folder):
@@ -71,16 +83,21 @@ def main():
     parser.add_argument("--method", default="min-loss")
     parser.add_argument("--alone", action="store_true", help="leave the other methods out")
     parser.add_argument("--judge", help="a second recounting script, called as benchmarks/recount.py is")
+    parser.add_argument("--same-as", help="the pysan command of another version, whose rows must be the same")
     parser.add_argument("--chart")
     given = parser.parse_args()
     judges = [["-m", "benchmarks.recount"], *([[given.judge]] if given.judge else [])]
-    chosen = [case for name, case in cases(given.data_folder, given.cases_folder).items() if given.only in name]
+    found = cases(given.data_folder, given.cases_folder)
+    # The names of the cases of randomly drawn patterns end with their number.
+    chosen = [case for name, case in found.items() if given.only in name and name[-1].isdigit()]
     tables = {}
     with tempfile.TemporaryDirectory() as name:
-        measure(chosen[0], given.method, Path(name), judges)  # so that no timed run compiles
+        measure(chosen[0], given.method, Path(name), judges)  # so that no timed run reads its files from a cold disk
         for case in chosen:
             kind = "rules" if case.min_confidence else "itemsets"
             figures, ours, ratios = measure(case, given.method, Path(name), judges)
+            if given.same_as:
+                require_same_rows(case, given.same_as, Path(name))
             others = ["", ""] if given.alone else baselines(case, BASELINES[kind], Path(name))
             bound = "" if case.min_confidence else figures["lost_lower_bound"]
             row = [
