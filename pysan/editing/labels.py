@@ -25,10 +25,6 @@ def plain_label(value: exp.Expr, *kinds: Kind) -> exp.Expr:
     return exp.case().when(exp.and_(text.like("%.%"), text.like("%e%").not_()), trimmed).else_(text)
 
 
-def plain_pairs(baskets: Baskets) -> exp.Expr:
-    return baskets.labelled()
-
-
 def respell_items(engine: Engine, pairs: exp.Expr, vocabulary: Vocabulary, kept: Collection[str] = ()) -> exp.Expr:
     """`pairs`, with each item spelled as in the vocabulary. The same object, if all already are."""
     if vocabulary.kind is Kind.TEXT:
