@@ -129,6 +129,7 @@ class Plan:
                     "plan_digest": self.digest,
                     **release_facts(source, release, verdict, self._planned.edits),
                 }
+                baskets.engine.drop(baskets.rows)
                 report = deliver("apply", release, verdict, journal, facts)
         return conclude(report, policy, "Nothing was published. Make a new plan.")
 

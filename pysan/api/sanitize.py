@@ -64,6 +64,8 @@ def run_sanitize(source: object, policy: Policy, journal: Journal) -> Report:
     with open_baskets(source, policy) as baskets:
         made = make_release(source, baskets, policy, method)
         facts = release_facts(source, made.release, made.verdict, made.draft.edits)
+        # This makes room for writing the release and reading it back.
+        baskets.engine.drop(baskets.rows)
         report = deliver(
             "sanitize", made.release, made.verdict, journal, method_claims(method.name, made.draft.outcome) | facts
         )

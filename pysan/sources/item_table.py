@@ -1,10 +1,5 @@
 """--items: a table with a row for each item, such as a product list."""
 
-import os
-import re
-from os import PathLike
-from pathlib import Path
-
 from sqlglot import exp
 
 from pysan.engines.base import Engine
@@ -15,6 +10,7 @@ from pysan.policy.policy import Policy
 from pysan.policy.selectors import ItemTable
 from pysan.policy.vocabulary import Vocabulary
 from pysan.sources.plain_table import read_plain_table
+from pysan.sources.table_names import table_named
 
 
 def read_item_table(engine: Engine, policy: Policy, item_column: str, vocabulary: Vocabulary) -> ItemTable:
@@ -46,9 +42,7 @@ def read_item_table(engine: Engine, policy: Policy, item_column: str, vocabulary
 
 
 def _cells(engine: Engine, given: object, policy: Policy) -> dict[str, list[str | None]]:
-    """A name that is no file's is a table's, in the source's database."""
-    name = Path(given).name if isinstance(given, str | PathLike) and not os.path.exists(given) else None
-    if name is not None and not re.search(r"[*?]|\.(parquet|csv|tsv|txt|xlsx|json|gz)$", name):
+    if name := table_named(given):
         return _as_text(engine, engine.relation(name, None))
     table = read_plain_table(given, policy.limits, encoding=policy.reading.encoding).to_pydict()
     return {name: [None if value is None else str(value) for value in values] for name, values in table.items()}
