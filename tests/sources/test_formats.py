@@ -194,3 +194,11 @@ def test_a_frame_may_mix_numbers_and_text_and_have_nan():
 def test_anything_else_is_refused():
     with pytest.raises(InputError, match="Cannot read a dict"):
         read(LONG)
+
+
+def test_a_release_whose_tid_parts_became_one_pseudonym_is_read_beside_its_original(monkeypatch):
+    monkeypatch.setenv("PYSAN_KEY", "a key that is long enough")
+    source = pa.table({"who": [1, 1, 2, 2], "day": [5, 5, 5, 5], "what": ["a", "b", "a", "b"], "n": [1, 1, 1, 1]})
+    policy = {"tid": "who,day", "item": "what", "tids": "pseudonyms", "hide": ["a, b"], "min_support": 2}
+    release = pysan.sanitize(source, **policy, keep_all=True, method="max-accuracy").release
+    assert pysan.verify(release, original=source, **policy)["deleted"] == 1

@@ -47,9 +47,14 @@ def is_list(column: Column) -> bool:
 def reading_like(columns: Columns, reading: Reading, like: Shape | None) -> Reading:
     """`like` is the shape of the table that this one is a release of, whose names are tried first."""
     names = {column.name.casefold() for column in columns.all}
-    if like is None or not all(column.name.casefold() in names for column in like.tid):
+    if like is None:
         return reading
-    reading = replace(reading, tid=tuple(column.name for column in like.tid))
+    parts = tuple(column.name for column in like.tid)
+    # As pseudonyms, the parts of a tid are one column.
+    tid = next((each for each in (parts, ("_".join(parts),)) if names.issuperset(map(str.casefold, each))), None)
+    if tid is None:
+        return reading
+    reading = replace(reading, tid=tid)
     layout = "long" if like.layout == "long" else None
     return replace(reading, item=like.item.name, layout=layout) if like.item.name.casefold() in names else reading
 
