@@ -21,6 +21,12 @@ def length_band(lengths: Ints) -> Ints:
     return bands
 
 
+def usual_length(by_length: Ints) -> int | None:
+    """The one length of data with a value for each attribute, even after many deletions. None for other data."""
+    usual, total = int(by_length.argmax()), int(by_length.sum())
+    return usual if usual > 2 and by_length[usual] >= total / 4 and by_length[usual + 1 :].sum() <= total / 20 else None
+
+
 @dataclass(frozen=True)
 class Suspect:
     """A secret, as one table spells it."""
@@ -79,7 +85,12 @@ class Occurrences:
 
         sizes = by_band(every_band, self.by_length) - by_band(length_band(self.lengths), self.counts) + holding(0)
         parts = [self.antecedent] if self.antecedent else [1 << place for place in range(self.size)]
-        return max(float((holding(part) * holding(self.whole ^ part) / np.maximum(sizes, 1)).sum()) for part in parts)
+        sides = [(holding(part), holding(self.whole ^ part)) for part in parts]
+        chance = max(float((one * rest / np.maximum(sizes, 1)).sum()) for one, rest in sides)
+        if usual_length(self.by_length) is None:
+            return chance
+        # Where all baskets are equally long, the number of other items only tells which of the pattern's are there.
+        return min(chance, max(float(one.sum() * rest.sum() / sizes.sum()) for one, rest in sides))
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from sqlglot import exp
 
 from pysan.auditing.form_clues import FormClues
+from pysan.auditing.occurrences import usual_length
 from pysan.engines.statements import statement
 
 
 def marks(clues: FormClues) -> Iterator[exp.Expr]:
-    by_length = clues.by_length
-    usual, total = int(by_length.argmax()), int(by_length.sum())
-    if usual > 1 and total > by_length[usual] >= total / 4 and by_length[usual + 1 :].sum() <= total / 20:
+    usual = usual_length(clues.by_length)
+    if usual and clues.by_length[usual] < clues.by_length.sum():
         yield statement("audit/other_lengths", staged=clues.profile.baskets.rows, usual=usual)

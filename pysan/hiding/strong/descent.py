@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pysan.hiding.strong.choices import Choices
+from pysan.hiding.strong.evenness import Evenness
 from pysan.hiding.strong.limits import Limit
 from pysan.hiding.strong.nearby import NearbyPairs
 from pysan.hiding.strong.side_effects import WatchedItemsets, soft_hinge
 from pysan.hiding.strong.state import ItemHolders
 from pysan.hiding.strong.sums import Sums
-from pysan.hiding.strong.evenness import Evenness
 from pysan.problem.arrays import Flags, Floats, Ints
 
 _UNIT = 2.0**-22

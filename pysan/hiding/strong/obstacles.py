@@ -25,7 +25,7 @@ def explain(audit: Audit, rounds: Rounds) -> str:
 def _obstacle(audit: Audit, rounds: Rounds, secret: Pattern) -> tuple[str, str]:
     """A cause, as a clause, and a remedy."""
     table, places, editing = rounds.table, rounds.places, rounds.editing
-    own, analyses = audit.examinations[secret][0], {each["analysis"] for each in audit.findings(secret)}
+    analyses = {each["analysis"] for each in audit.findings(secret)}
     if "lengths" in analyses:
         return "the edited baskets stand out by their length", "Try --edit replace."
     if analyses & MARKS.keys():
@@ -36,7 +36,10 @@ def _obstacle(audit: Audit, rounds: Rounds, secret: Pattern) -> tuple[str, str]:
     in_union = any(each.table.view is None and each.found_by(audit.guesses) for each in audit.examinations[secret][1:])
     if rounds.previous.releases and (in_union or np.any(places.group[supporting] != places.home[supporting])):
         return "the earlier releases already show it", "Give --from-now-on to protect it in this release alone."
-    if (chance := own.occurrences.chance()) >= own.thresholds.min_count and own.found_by(audit.guesses):
+    if len(secret.items) == 1 and editing.edit == "move":
+        return "it is one item, whose support no move changes", "Give --delete-unplaced."
+    seen = next(each for each in audit.examinations[secret] if each.found_by(audit.guesses))
+    if len(secret.items) > 1 and (chance := seen.occurrences.chance()) >= seen.thresholds.min_count:
         cause = f"its items are so common that chance gives it a support of {chance:,.0f}, and less is a dent"
         return cause, "Take it out of the secrets, or leave one of its items out of the source."
     if editing.edit == "move":

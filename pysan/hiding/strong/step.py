@@ -48,7 +48,7 @@ def prepare_protection(rounds: Rounds) -> None:
 
 
 def protect_for_min_loss(rounds: Rounds) -> None:
-    """The search loses as few itemsets as it can, so it takes the place of min-loss. Another method has its turn first."""
+    """The search loses as few itemsets as it can, so it stands in for min-loss. Another method runs first."""
     if rounds.method.name == "min-loss":
         protect_strongly(rounds)
 
@@ -125,7 +125,8 @@ class _Protection:
         return audit
 
     def _scatter_more(self, audit: Audit) -> None:
-        """The search does not follow dents in a view or a union. Where one shows, less is allowed in the release."""
+        """The search does not follow dents in a view or a union. Where one shows, the support may be higher,
+        and the release's own dent must be smaller."""
         for secret, examinations in audit.examinations.items():
             found = {
                 name
@@ -133,7 +134,8 @@ class _Protection:
                 for name in each.found_by(self._margins[secret].least_rank(audit.guesses))
             }
             if found & {name for each in examinations for name in each.guesses} - {*RANKINGS, *MARKS}:
-                self._margins[secret] = replace(self._margins[secret], dent=self._margins[secret].dent / 3)
+                margin = self._margins[secret]
+                self._margins[secret] = replace(margin.narrowed(), dent=margin.dent / 4)
 
     def _search(self, audit: Audit, edit: str) -> set[Pattern]:
         """Make one round of edits. Returns the secrets whose limits it could not meet."""

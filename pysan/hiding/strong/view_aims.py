@@ -52,13 +52,17 @@ class ViewAim:
     ) -> None:
         self._items, self._ceiling, self._groups, self._holders = items, ceiling, groups, holders
         self._size = int(groups.max()) + 1
-        self.limits = [Limit(items, price)]
+        self.limits = [Limit(items, price), Limit(items, price, direction=-1, highest_price=16 * price, binding=False)]
+        # Where dents are looked for, the support should fall no further than it must.
+        self._floor = min(ceiling, max((guess.predicted or 0 for guess in seen.guesses.values()), default=0))
         followed, audited = self._support(), seen.occurrences.support
         self._scale, self._unseen = min(1, (audited + 1) / (followed + 1)), max(0, audited - followed)
 
     def refresh(self, nearby: NearbySnapshot) -> None:
         support = int(self._scale * (self._support() + 1) - 1 + 1e-6) + self._unseen
         self.limits[0].aim(support - self._ceiling, self._ceiling, self._completes)
+        if self._floor:
+            self.limits[1].aim(self._floor - self.limits[0].width - support, self._ceiling, self._completes)
 
     def _holding(self, item: int) -> Ints:
         """For each of the view's transactions, how many of the source's give it the item."""
