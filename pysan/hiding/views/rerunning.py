@@ -84,13 +84,14 @@ def _as_transactions(
         for each in problem.secrets
         if (each.items, each.antecedent) != (now.items, now.antecedent)
     ]
+    costs = problem.coefficients
     posed = replace(
         problem,
         secrets=(now, *rest),
         transactions=Ragged.from_pairs(keys >> 32, keys & 0xFFFFFFFF, count),
         txns=np.arange(count),
         lengths=np.bincount(row, problem.lengths[source], count).astype(np.int64),
-        coefficients=None if problem.coefficients is None else np.bincount(row, problem.coefficients[source], count),
+        coefficients=None if costs is None else np.bincount(row, costs[source], count).astype(np.float64),
         pair_values=None,
         locked=None,
         quotas=(),
