@@ -100,6 +100,16 @@ def distinct_pairs(engine: Engine, rows: exp.Expr, row_count: int) -> int:
         return sum(engine.one_row(statement("editing/count_distinct_pairs", staged=part))[0] for part in slices)
 
 
+def _compare_pairs(engine: Engine, before: exp.Expr, after: exp.Expr, row_count: int) -> Differences:
+    """Only the figures. Both sides have (tid, item) of the same types, and about so many rows."""
+
+    def compare() -> Differences:
+        with engine.scratch() as scratch:
+            return _summed(engine, _unequal_pairs(engine, scratch, before, after, row_count))[0]
+
+    return engine.retrying(compare)
+
+
 def _items_of_both(source: TableCounts, release: TableCounts) -> exp.Expr:
     if _rows_by_label(source).keys() <= _rows_by_label(release).keys():
         return release.items
