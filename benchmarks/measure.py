@@ -1,5 +1,6 @@
 """What the benchmarks share. Run each from the project's root, as `python -m benchmarks.NAME`."""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -63,9 +64,11 @@ def pysan_command(*arguments):
 
 
 def cases(data_folder, cases_folder):
-    """Every case in a folder, by name."""
+    """Every case in a folder, by name. A file that is named otherwise is not one."""
     found = {}
     for hide in sorted(Path(cases_folder).glob("*.txt")):
+        if not re.fullmatch(r"[^-]+-\d+(-[^-]+)+", hide.stem):
+            continue
         data_name, count, *rest = hide.stem.split("-")
         confidence = rest[0].removeprefix("conf") + "%" if rest[0].startswith("conf") else None
         found[hide.stem] = Case(hide.stem, next(Path(data_folder).glob(f"{data_name}.*")), hide, count, confidence)

@@ -1,4 +1,4 @@
-"""Mining in SQL beside PyFIM, which is C: python -m benchmarks.mining DATA_FOLDER
+"""Mining in SQL beside PyFIM, which is C: python -m benchmarks.mining DATA_FOLDER [NAME ...]
 
 Both start from data that is already in memory in their own form, and end with every itemset and its support.
 """
@@ -52,5 +52,6 @@ def compare(file, count):
 
 
 if __name__ == "__main__":
-    results = [compare(Path(sys.argv[1], f"{name}.dat"), count) for name, count in JOBS]
+    folder, *names = sys.argv[1:]
+    results = [compare(Path(folder, f"{name}.dat"), count) for name, count in JOBS if name in names or not names]
     print(markdown(["data", "count", "itemsets", "pysan, s", "PyFIM, s", "ratio"], results))
