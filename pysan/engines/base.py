@@ -129,6 +129,15 @@ class Engine(ABC):
         """
         return step()
 
+    @contextmanager
+    def sharing_memory(self) -> Iterator[None]:
+        """A step in which Python holds much. A database in this process makes do with less meanwhile."""
+        yield
+
+    def require_room_for_release(self) -> None:
+        """Once the source is staged, refuse a run whose further copies of it are sure not to fit."""
+        return
+
     def one_row(self, query: exp.Expr) -> tuple[Any, ...]:
         return tuple(values[0].as_py() for values in self.fetch(query).columns)
 

@@ -1,6 +1,7 @@
 """DuckDB: in memory for files and frames, on a .duckdb file, or on the caller's connection."""
 
 import re
+import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -12,7 +13,7 @@ from sqlglot import exp
 
 from pysan.engines import duckdb_catalog
 from pysan.engines.base import Column, Engine, OutOfMemoryError, T
-from pysan.engines.duckdb_session import SessionSettings, first_lines, open_database
+from pysan.engines.duckdb_session import SessionSettings, buffer_megabytes, first_lines, open_database
 from pysan.engines.duckdb_session import path_text as path_text
 from pysan.engines.statements import as_source, column, quoted_table, select_from, sources_in, statement, verbatim
 from pysan.errors import BackendError, InputError, PysanError
@@ -29,6 +30,7 @@ _KINDS = {
     Kind.UUID: ("UUID",),
     Kind.TIME: ("DATE", "TIMESTAMP", "TIMESTAMP_NS", "TIMESTAMP_MS", "TIMESTAMP_S", "TIMESTAMP WITH TIME ZONE"),
 }
+_LEAST_SHARED_MB = 128
 _LEAST_SHARD_ROWS = 30_000
 _ENUM = re.compile(r"\bENUM\((?:'(?:[^']|'')*'(?:, )?)*\)")
 _WIDE_INTEGER = re.compile(r"\b(?:U?HUGEINT|BIGNUM)(?=[\[,)]|$)")
@@ -60,6 +62,7 @@ class DuckDBEngine(Engine):
         self.cleanup = ExitStack()
         self._settings = SessionSettings(connection)
         self._may_drop_threads = False
+        self._megabytes: int | None = None  # its memory limit, if that is ours to set
         self._tables: set[exp.Table] = set()
 
     @classmethod
@@ -71,6 +74,7 @@ class DuckDBEngine(Engine):
         if limits.max_memory < Limits.max_memory:
             engine.shard_rows = cls.shard_rows * limits.max_memory // Limits.max_memory
         engine._may_drop_threads = is_private
+        engine._megabytes = buffer_megabytes(limits) if is_private else None
         return engine
 
     def execute(self, tree: exp.Expr, send: Callable[[str], T], name: str | None = None) -> T:
@@ -122,6 +126,31 @@ class DuckDBEngine(Engine):
         if count <= 1:
             return [rows]
         return [statement("duckdb/slice", staged=rows, slices=count, number=number) for number in range(count)]
+
+    @contextmanager
+    def sharing_memory(self) -> Iterator[None]:
+        if self._megabytes is None or self._megabytes <= _LEAST_SHARED_MB:
+            yield
+            return
+        # Lowering the limit spills work tables at once. If they cannot go, it stays as it was.
+        with suppress(duckdb.Error):
+            self.connection.execute("SET memory_limit = ?", [f"{max(_LEAST_SHARED_MB, self._megabytes // 2)}MiB"])
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):
+                self.connection.execute("SET memory_limit = ?", [f"{self._megabytes}MiB"])
+
+    def require_room_for_release(self) -> None:
+        """What of the source has spilled will spill again in the release, and once more as that is sorted."""
+        if self._megabytes is None:
+            return
+        folder, spilled = self.one_row(statement("publishing/duckdb/spilled"))
+        if spilled and (free := shutil.disk_usage(folder).free) < 2 * spilled:
+            raise BackendError(
+                f"This table needs at least {2 * spilled >> 20:,} MB more for temporary files, and "
+                f"{Path(folder).parent} has {free >> 20:,} MB free. Set TMPDIR to a larger disk, or raise --max-memory."
+            )
 
     def retrying(self, step: Callable[[], T]) -> T:
         while True:

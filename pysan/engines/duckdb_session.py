@@ -82,6 +82,11 @@ class SessionSettings:
         return dict(zip(self._wanted, self._connection.execute(f"SELECT {columns}").fetchall()[0], strict=True))
 
 
+def buffer_megabytes(limits: Limits) -> int:
+    """DuckDB's own limit. It leaves out results and what its allocator holds, which grow with the data."""
+    return limits.max_memory - max(0, limits.max_memory - 512) // 4
+
+
 def open_database(
     cleanup: ExitStack, limits: Limits, file: Path | None, *, writable: bool
 ) -> tuple[duckdb.DuckDBPyConnection, bool]:
@@ -95,7 +100,9 @@ def open_database(
     spill = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pysan-"))
     config: dict[str, str | bool | int | float | list[str]] = {
         "temp_directory": spill,
-        "memory_limit": f"{limits.max_memory}MiB",
+        "memory_limit": f"{buffer_megabytes(limits)}MiB",
+        # Freed memory goes back to the system sooner than by default, at 512 MiB.
+        "allocator_bulk_deallocation_flush_threshold": "64MiB",
     }
     if limits.jobs:
         config["threads"] = limits.jobs
