@@ -57,6 +57,7 @@ def check_outputs(source: object, policy: Policy) -> None:
 
 
 def make_release(source: object, baskets: Baskets, policy: Policy, method: Method) -> JudgedRelease:
+    baskets.engine.require_room_for_release()
     counts = count_source(baskets)
     if left_out := baskets.shape.left_out:
         notice(f"Left out the columns {', '.join(left_out)}. To release them, give --keep or --keep-all.")
@@ -66,7 +67,8 @@ def make_release(source: object, baskets: Baskets, policy: Policy, method: Metho
     goal = with_selected(goal, policy, counts)
     for rounds_left in reversed(range(_SELECTOR_ROUNDS)):
         stats = collect_stats(counts, goal, policy, all_items=scope_for(method, goal, policy) is Scope.WHOLE)
-        draft = draft_edits(stats, method, previous)
+        with baskets.engine.sharing_memory():
+            draft = draft_edits(stats, method, previous)
         release, verdict = edit_and_judge_once(draft.edits, stats, previous)
         missed = verdict.findings["selectors"].exposed
         if not missed or not rounds_left:
