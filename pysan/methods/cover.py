@@ -77,7 +77,7 @@ def itemsets_needed(secret_supports: Sequence[int], max_disclosure: Fraction) ->
 
 def raise_itemsets(problem: CoverProblem, search: Search) -> Cover:
     """The itemsets nearest to a secret's support go first, since they need fewest insertions."""
-    lattice, table, raised = problem.lattice, _Table(problem), 0
+    lattice, table, raised = problem.lattice, _RunningSupports(problem), 0
     deadline, steps = Deadline(search.time_limit), _STEPS * search.effort
     # A single item is no cover for a pair: the recipient would not take it for a secret.
     innocent = ~lattice.supersets(problem.secrets) & (lattice.size >= min(map(len, problem.secrets)))
@@ -95,7 +95,7 @@ def raise_itemsets(problem: CoverProblem, search: Search) -> Cover:
     return Cover(Edits.of(inserted=table.inserted), raised, enough)
 
 
-class _Table:
+class _RunningSupports:
     """Supports under the insertions so far. A transaction takes at most one."""
 
     def __init__(self, problem: CoverProblem) -> None:

@@ -164,7 +164,8 @@ def test_what_hybrid_refuses(run, settings, message):
 @pytest.mark.parametrize("method", ["inline", "two-phase", "hybrid"])
 def test_a_spent_budget_gives_the_best_release_so_far_and_names_min_loss(run, method, monkeypatch):
     monkeypatch.setattr(solver_budget, "_TOTAL", 1)
-    report, _ = run(method, random_baskets(2, 40, "abcdef", 0.8), ["ab", "cd"], "45%")
+    margin = {} if method == "hybrid" else {"hide_below": "10%"}  # or the heuristic would lose nothing
+    report, _ = run(method, random_baskets(2, 40, "abcdef", 0.8), ["ab", "cd"], "45%", **margin)
     assert report.lost > 0
     assert report.status == "feasible"
     assert any("budget" in warning and "min-loss" in warning for warning in report.warnings)

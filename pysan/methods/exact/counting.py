@@ -11,7 +11,7 @@ from pysan.problem.lattice import Lattice
 _CELLS = 1 << 21
 
 
-class ItemBitmaps:
+class WeightedBitmaps:
     """For each item, a bit for each of some transactions."""
 
     def __init__(self, transactions: Ragged, item_count: int, copies: Ints | None = None) -> None:
@@ -56,7 +56,7 @@ class ChangedRows:
 
     def __init__(self, lattice: Lattice, before: Ragged, after: Ragged, copies: Ints) -> None:
         self._lattice, self._rows = lattice, (before, after)
-        self._before, self._after = (ItemBitmaps(rows, len(lattice.labels), copies) for rows in (before, after))
+        self._before, self._after = (WeightedBitmaps(rows, len(lattice.labels), copies) for rows in (before, after))
 
     def gain(self, itemsets: Ints) -> Ints:
         return self._after.supports(itemsets) - self._before.supports(itemsets)

@@ -8,7 +8,7 @@ import numpy as np
 from pysan.methods.exact.constraint_generation import BorderSearch, HidingSolution, hold_border
 from pysan.methods.exact.deletion_program import DeletionProgram
 from pysan.methods.exact.solver_budget import SolverBudget
-from pysan.methods.victims.border import weighted_border_edits
+from pysan.methods.victims.border import longest_first, weighted_border_edits
 from pysan.methods.victims.item_grouping import ItemGrouping
 from pysan.policy.settings import Search
 from pysan.problem.borders import BorderedProblem
@@ -33,9 +33,11 @@ def hide_by_deleting(problem: BorderedProblem, search: Search, budget: SolverBud
 
 
 def _greedy_edits(problem: BorderedProblem, search: Search) -> Iterator[Edits]:
-    yield weighted_border_edits(problem, search, problem.weights)
+    # Each order does far better than the other on some dense tables.
+    yield weighted_border_edits(problem, search, problem.weights, longest_first)
+    yield weighted_border_edits(problem, search, problem.weights, lambda secret: (len(secret.items),))
     if problem.must_keep.any():
         worth = np.where(problem.must_keep, _MUST_KEEP_WORTH, problem.weights)
-        yield weighted_border_edits(problem, search, worth, problem.must_keep)
+        yield weighted_border_edits(problem, search, worth, longest_first, problem.must_keep)
     if search.max_deletions is not None:
         yield ItemGrouping().hide(problem, search).edits  # the heuristic that deletes least

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from pysan.methods.exact.constraint_generation import Decode, EditProgram
-from pysan.methods.exact.counting import ChangedRows, ItemBitmaps
+from pysan.methods.exact.counting import ChangedRows, WeightedBitmaps
 from pysan.methods.exact.solver_budget import SolverBudget
 from pysan.methods.exact.unions import Items
 from pysan.problem.arrays import Ints, Itemset
@@ -65,7 +65,7 @@ class DeletionProgram(EditProgram):
         lattice = problem.frequent
         self._slack = lattice.support - problem.min_count
         touched = lattice.overlap(self._deletable(tuple(range(len(self._secrets))))) > 0
-        rows = ItemBitmaps(problem.transactions.take(np.array(list(held), dtype=np.int64)), len(problem.labels))
+        rows = WeightedBitmaps(problem.transactions.take(np.array(list(held), dtype=np.int64)), len(problem.labels))
         self._at_risk = rows.lattice_supports(lattice, problem.to_keep & touched) > self._slack
 
     def shortfall(self, edits: Edits) -> Ints:

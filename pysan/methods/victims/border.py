@@ -6,23 +6,29 @@ from functools import partial
 import numpy as np
 
 from pysan.methods.algorithm import Algorithm
-from pysan.methods.victims.border_heuristic import BorderSupports, DeletionEffects, hide_along_border
+from pysan.methods.victims.border_heuristic import BorderSupports, DeletionEffects, Turn, hide_along_border
 from pysan.policy.settings import Search
 from pysan.problem.arrays import Flags, Floats, Ints, Ragged
 from pysan.problem.edits import Edits, Outcome
-from pysan.problem.problem import Problem
+from pysan.problem.problem import Problem, Secret
 
 
 class BorderBased(Algorithm[Problem]):
     def hide(self, problem: Problem, search: Search) -> Outcome:
-        return Outcome(weighted_border_edits(problem, search, np.ones(len(problem.frequent))))
+        return Outcome(weighted_border_edits(problem, search, np.ones(len(problem.frequent)), longest_first))
 
 
-def weighted_border_edits(problem: Problem, search: Search, worth: Floats, also: Flags | None = None) -> Edits:
+def longest_first(secret: Secret) -> tuple[int, ...]:
+    """Its authors' order."""
+    return -len(secret.items), secret.support
+
+
+def weighted_border_edits(
+    problem: Problem, search: Search, worth: Floats, turn: Turn, also: Flags | None = None
+) -> Edits:
     """Each itemset's weight is multiplied by its `worth`. The itemsets in `also` are treated as part of the border."""
     border = BorderSupports(problem, also)
-    moves = partial(_lightest_moves, worth[border.members])
-    return hide_along_border(problem, search, border, lambda secret: (-len(secret.items), secret.support), moves).edits
+    return hide_along_border(problem, search, border, turn, partial(_lightest_moves, worth[border.members])).edits
 
 
 def _lightest_moves(worth: Floats, border: BorderSupports, effects: DeletionEffects) -> Iterator[int]:

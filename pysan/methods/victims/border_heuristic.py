@@ -59,11 +59,10 @@ class DeletionEffects:
 
 # Yields moves, at most one a row. The border's supports reflect each move by the time the next is asked for.
 Moves = Callable[[BorderSupports, DeletionEffects], Iterator[int]]
+Turn = Callable[[Secret], tuple[int, ...]]
 
 
-def hide_along_border(
-    problem: Problem, search: Search, border: BorderSupports, turn: Callable[[Secret], tuple[int, ...]], moves: Moves
-) -> Outcome:
+def hide_along_border(problem: Problem, search: Search, border: BorderSupports, turn: Turn, moves: Moves) -> Outcome:
     """The secrets are hidden one by one, in rising order of `turn`."""
     deadline, working = Deadline(search.time_limit), WorkingCopy(problem)
     order = sorted(working.exposed, key=lambda number: (turn(problem.secrets[number]), number))
