@@ -98,7 +98,7 @@ def decomposition(folder, found):
 
 def cover(folder, found):
     """What the audit finds after each remedy for the same --max-disclosure."""
-    rows, limit = [], {"max_disclosure": "1%"}
+    rows, limit = [], {"max_disclosure": "2%"}
     for case in (found[name] for name in COVERED):
         policy = {"hide": case.hide, "min_support": case.min_support}
         for remedy, settings in (("none", {}), ("deeper", limit), ("cover", {**limit, "cover": True})):
