@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from pysan.engines.statements import statement
 from pysan.mining.index import Index
@@ -22,8 +23,9 @@ class LiveTable:
         self.labels, self._rows = labels, rows
         self.found_lengths, self.lengths = rows.lengths, rows.lengths
         self._names = pa.array(labels, pa.string())
-        self._held: dict[int, Flags] = {}
-        self._now: dict[int, Flags] = {}  # for the items that were edited
+        # A bit for each transaction: as flags, a hundred items would outweigh the table.
+        self._held: dict[int, NDArray[np.uint8]] = {}
+        self._now: dict[int, NDArray[np.uint8]] = {}  # for the items that were edited
         self._touched = np.zeros(len(rows), dtype=bool)
 
     @classmethod
@@ -40,7 +42,8 @@ class LiveTable:
                 keys[filled : filled + len(batch)] = txns.astype(np.int64) << 32 | items
                 filled += len(batch)
         keys.sort()
-        keys = keys[np.append(True, keys[1:] != keys[:-1])]
+        if not (differs := keys[1:] != keys[:-1]).all():
+            keys = keys[np.append(True, differs)]
         starts = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
         return cls(labels, Ragged(starts, keys.astype(np.int32)))
 
@@ -59,13 +62,14 @@ class LiveTable:
     def held(self, item: int) -> Flags:
         """Which transactions have the item in the source."""
         if item not in self._held:
-            self._held[item] = flags = np.zeros(len(self), dtype=bool)
+            flags = np.zeros(len(self), dtype=bool)
             flags[np.searchsorted(self._rows.starts, np.flatnonzero(self._rows.values == item), "right") - 1] = True
-        return self._held[item]
+            self._held[item] = np.packbits(flags)
+        return self._flags(self._held[item])
 
     def holds(self, item: int) -> Flags:
-        """Which have it now. Do not change the array."""
-        return self._now[item] if item in self._now else self.held(item)
+        """Which have it now."""
+        return self._flags(self._now[item]) if item in self._now else self.held(item)
 
     def holders(self, item: int) -> Ints:
         return np.flatnonzero(self.holds(item))
@@ -101,18 +105,21 @@ class LiveTable:
             return found.row_of_value, found.values
         edited[list(self._now)], among = True, txns[places]
         kept = ~(edited[found.values] & np.repeat(touched, found.lengths))
-        which, columns = np.nonzero([now[among] for now in self._now.values()])
+        byte, bit = among >> 3, (128 >> (among & 7)).astype(np.uint8)
+        which, columns = np.nonzero([now[byte] & bit for now in self._now.values()])
         items = np.array(list(self._now), dtype=np.int32)[which]
         return np.append(found.row_of_value[kept], places[columns]), np.append(found.values[kept], items)
 
     def put(self, item: int, txns: Ints, present: bool) -> None:
         """Make these transactions, which are distinct, hold the item or lack it."""
-        if item not in self._now:
-            self._now[item] = self.held(item).copy()
-        now = self._now[item]
+        now = self.holds(item)
         self.lengths[txns[now[txns] != present]] += 1 if present else -1
         now[txns], self._touched[txns] = present, True
+        self._now[item] = np.packbits(now)
 
     def put_pairs(self, txns: Ints, items: Ints, present: bool) -> None:
         for item in np.unique(items).tolist():
             self.put(item, txns[items == item], present)
+
+    def _flags(self, bits: NDArray[np.uint8]) -> Flags:
+        return np.unpackbits(bits, count=len(self)).view(bool)

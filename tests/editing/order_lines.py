@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import pyarrow as pa
+import pytest
 
 COLUMNS = "tid BIGINT, item TEXT, day BIGINT, customer TEXT, quantity BIGINT, price BIGINT"
 
@@ -16,6 +17,10 @@ class Line(NamedTuple):
     customer: str
     quantity: int
     price: int
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def order_lines(seed, count=60, first=1, days=(1, 2, 3, None)):

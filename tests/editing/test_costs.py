@@ -3,11 +3,11 @@
 import pytest
 
 import pysan
-from tests.editing.order_lines import Line, lines_of, order_lines, table_of
+from tests.editing.order_lines import Line, lines_of, order_lines, slow, table_of
 
 POLICY = {"tid": "tid", "item": "item", "keep_all": True, "hide": [["a", "b"]], "min_support": 8}
 VALUE = "quantity * price"
-METHODS = ["min-loss", "max-frequency", "min-frequency"]
+METHODS = [slow("min-loss"), "max-frequency", slow("min-frequency")]
 
 
 def total(lines, item=None):

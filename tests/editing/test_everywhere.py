@@ -8,7 +8,7 @@ import pytest
 import pysan
 from pysan.plans.plan_file import parse_plan, plan_digest
 from tests import oracle
-from tests.editing.order_lines import COLUMNS, Line, assert_only_moved, baskets, lines_of, order_lines, table_of
+from tests.editing.order_lines import COLUMNS, Line, assert_only_moved, baskets, lines_of, order_lines, slow, table_of
 from tests.editing.test_replacing import records
 from tests.helpers import as_baskets, as_table
 
@@ -18,7 +18,7 @@ MOVE |= {"keep_all": True, "method": "item-grouping"}
 KEY = "0123456789abcdef0123456789abcdef"
 
 
-@pytest.mark.parametrize("columns", [{}, {"keep_all": False, "keep": "customer", "value": "quantity * price"}])
+@pytest.mark.parametrize("columns", [{}, slow({"keep_all": False, "keep": "customer", "value": "quantity * price"})])
 def test_every_engine_plan_and_script_gives_the_same_moved_rows(database, columns, tmp_path):
     source, policy = order_lines(0), MOVE | columns
     expected = [tuple(row.values()) for row in pysan.sanitize(table_of(source), **policy).release.to_pylist()]
@@ -40,6 +40,7 @@ def test_every_engine_and_script_gives_the_same_replaced_rows(database, tmp_path
     assert database.baskets("scripted") == expected != records(0)
 
 
+@pytest.mark.slow
 def test_a_tid_of_two_columns_and_pseudonyms(monkeypatch):
     monkeypatch.setenv("PYSAN_KEY", KEY)
     source, policy = order_lines(4, days=(1, 2)), MOVE | {"tid": ["tid", "day"]}
@@ -48,7 +49,7 @@ def test_a_tid_of_two_columns_and_pseudonyms(monkeypatch):
     assert pysan.verify(hashed, original=table_of(source), **policy | {"method": None}, tids="pseudonyms")
 
 
-@pytest.mark.parametrize("suffix", ["parquet", "csv"])
+@pytest.mark.parametrize("suffix", ["parquet", slow("csv")])
 def test_a_moved_row_stays_where_the_recipient_saw_it(suffix, tmp_path):
     first = order_lines(5)
     both = first + order_lines(6, first=100, days=(3, 4))

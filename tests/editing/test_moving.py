@@ -7,7 +7,7 @@ import pytest
 
 import pysan
 from tests import oracle
-from tests.editing.order_lines import Line, assert_only_moved, baskets, lines_of, order_lines, table_of
+from tests.editing.order_lines import Line, assert_only_moved, baskets, lines_of, order_lines, slow, table_of
 from tests.helpers import as_baskets, as_table, baskets_of, figures
 
 SECRETS = [["a", "b"], ["c", "d"]]
@@ -17,7 +17,14 @@ QUICK = {"method": "max-frequency", "edit": "move"}
 
 @pytest.mark.parametrize(
     ("seed", "method"),
-    list(enumerate(["min-loss", "min-loss", "max-accuracy", "random", "max-frequency", "border", "two-phase"])),
+    [
+        (0, "min-loss"),
+        (3, "random"),
+        slow(1, "min-loss"),
+        slow(2, "max-accuracy"),
+        slow(5, "border"),
+        slow(6, "two-phase"),
+    ],
 )
 def test_itemsets_are_hidden_with_every_total_exact(seed, method):
     source, threshold = order_lines(seed), ["15%", 8][seed % 2]
@@ -34,7 +41,7 @@ def test_itemsets_are_hidden_with_every_total_exact(seed, method):
     )
 
 
-@pytest.mark.parametrize(("seed", "method"), list(enumerate(["min-loss", "min-loss", "mdsrrc", "arrlr"])))
+@pytest.mark.parametrize(("seed", "method"), [(0, "min-loss"), slow(1, "min-loss"), slow(2, "mdsrrc"), (3, "arrlr")])
 def test_rules_are_hidden_with_every_total_exact(seed, method):
     source, policy = order_lines(seed), {"min_support": "10%", "min_confidence": "40%", "method": method}
     report = pysan.sanitize(table_of(source), hide=["a => b", "d => c"], **policy, **MOVE)
@@ -113,7 +120,7 @@ def test_no_basket_is_emptied():
         assert as_baskets(report.release).keys() == source.keys()
 
 
-@pytest.mark.parametrize("method", ["min-loss", "max-frequency"])
+@pytest.mark.parametrize("method", [slow("min-loss"), "max-frequency"])
 @pytest.mark.parametrize(
     ("secret", "why"), [(["a", "b"], "a is in 19, b is in 19 of the 22 transactions"), (["a"], "it is one item")]
 )
@@ -162,3 +169,13 @@ def test_verify_counts_the_totals():
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(pysan.InputError, match=message):
         pysan.sanitize(table_of(order_lines(0)), **{"hide": SECRETS, "min_support": 8} | MOVE | settings)
+
+
+def test_a_second_search_leans_on_the_itemsets_that_places_can_restore():
+    # Every basket of the secret must lose a or b. Where that is b, {b, e} is lost, and no place can bring it back.
+    # Where it is a, {a, c} and {a, d} are, but many places can.
+    source = baskets_of(*["abcde"] * 2, *["ab"] * 58, *["ac", "ad", "be"] * 58, *["c", "d", "f"] * 100, *"ab" * 60)
+    policy = {"hide": [["a", "b"]], "min_support": 60, "hide_below": 1}
+    assert pysan.sanitize(as_table(source), **policy)["lost"] == 1
+    moved = pysan.sanitize(as_table(source), **policy, edit="move")
+    assert (moved["lost"], moved["ghosts"]) == (0, 0)

@@ -16,9 +16,9 @@ from pysan.hiding.placing.bitmaps import Bitmaps, count_itemsets, intersect, ite
 from pysan.mining.source_stats import SourceStats
 from pysan.policy.thresholds import narrow
 from pysan.problem.arrays import Flags, Floats, Ints, Ragged
-from pysan.problem.lattice import Lattice
 
 _MOST_SAMPLED = 1 << 16  # transactions
+_COUNTED_AT_ONCE = 1 << 16  # transactions
 _NEAREST = 200  # patterns for which places are sought
 _MUST_KEEP = 1e6  # the weight of such an itemset
 _NO_LIMIT = 1 << 40
@@ -52,7 +52,8 @@ class Watcher:
         rests = self._rests[item]
         support = np.zeros(len(lattice), dtype=np.int64)
         holders = self._table.holders(item)
-        support[rests] = count_itemsets(lattice, rests, *self._table.pairs(holders), len(holders))
+        for block in np.array_split(holders, len(holders) // _COUNTED_AT_ONCE + 1):
+            support[rests] += count_itemsets(lattice, rests, *self._table.pairs(block), len(block))
 
         wanted = rests[(whole[rests] >= 0) & self._innocent[whole[rests]]]
         floor, weight = np.full(len(wanted), min_count), self._weights[whole[wanted]]

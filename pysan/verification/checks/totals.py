@@ -32,7 +32,8 @@ def check(evidence: Evidence) -> Finding:
     exact = (
         _exact_when_moving(evidence, totals) if moving else ["every basket's length", "one value for each attribute"]
     )
-    return Finding.of(faults, f"Exact: {'; '.join(exact)}.", **figures | {"exact_totals": [] if faults else exact})
+    figures["exact_totals"] = [] if faults else exact
+    return Finding.of(faults, f"Exact: {'; '.join(exact)}.", **figures)
 
 
 def _figures(editing: Editing, original: Original | None) -> dict[str, Any]:
