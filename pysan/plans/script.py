@@ -62,8 +62,8 @@ def _edit(script: Script, shape: Shape, staged: exp.Table, edits: pa.Table) -> N
     grouped: dict[tuple[str, str], list[str]] = defaultdict(list)
     edits = as_edits(edits)
     for action, chosen in (("delete", deleted(edits)), ("insert", invented(edits))):
-        for tid, item in pairs_of(chosen):
-            grouped[action, item].append(tid)
+        for tid, label in pairs_of(chosen):
+            grouped[action, label].append(tid)
     # The rows that are moved or replaced are set aside before they are deleted.
     new_rows = None
     if len(moves := transferred(edits)):
