@@ -117,7 +117,7 @@ def test_apply_verifies_a_plan_that_lost_an_edit(plan_text, tmp_path):
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: "[]", "not a pysan plan"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "plan format 2"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "plan format 3"),
         (lambda text: text.replace('"edits"', '"other"'), "lacks 'edits'"),
         (lambda text: text.replace('["delete"', '["erase"'), "an edit is not"),
         (lambda text: text.replace('"20%"', '"-1"'), "not a support threshold"),
