@@ -36,7 +36,9 @@ def _retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
     with engine.scratch() as scratch:
         chosen = counts.stored_transactions or scratch.create(counts.transactions)
         if patterns is not None:
-            words = union_all(_pattern_words(index, _load(scratch, patterns)))
+            by_shard = _pattern_words(index, _load(scratch, patterns))
+            # One statement would hold every shard's join in memory at once.
+            words = union_all(list(map(scratch.create, by_shard)) if by_shard[1:] else by_shard)
             chosen = scratch.create(statement("mining/matching_transactions", transactions=chosen, words=words))
         row_count = counts.baskets.row_count * engine.count(chosen) // max(1, counts.transaction_count)
         counted = pa.concat_tables(
