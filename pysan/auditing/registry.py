@@ -64,7 +64,8 @@ PAIR_PREDICTORS: dict[str, Callable[[PairCounts], Floats]] = {
 
 # It expects no association at all, so it would predict a longer itemset far too low to tell anything.
 BY_LENGTH = "basket size"
-FACTOR_FITS = ("few factors", "many factors", "families")
+# These have so many factors that they fit a small part of the items quite otherwise than all.
+FINE_FITS = ("many factors", "families")
 
 # These predict an itemset of three or more from its subsets, and may learn from the others of its length.
 SUBSET_PREDICTORS: dict[str, Callable[[Itemsets, Itemsets | None], Floats]] = {

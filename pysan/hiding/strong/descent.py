@@ -17,6 +17,7 @@ _UNIT = 2.0**-22
 _MOST_CELLS = 400_000  # of the matrix of itemsets at risk
 _LEAST_ITEMSETS = 240
 _STEPS = 8
+_WORTH_A_STEP = 0.05  # lost itemsets. A turn ends with a step that saves less
 _BAND_WEIGHT = 0.1  # in lost itemsets, for a band of lengths that is one standard deviation off
 
 
@@ -49,7 +50,7 @@ class ItemDescent:
             sums.append(Sums(self._bands, self._band_gains, lambda gains: spread * gains * gains))
         holds, may_leave = before.copy(), holders.lengths[choices.txns] + ~before >= self._least_length
         for _ in range(_STEPS):
-            if not self._step(sums, holds, may_leave, batch):
+            if self._step(sums, holds, may_leave, batch) < _WORTH_A_STEP:
                 break
 
         joined, left = holds & ~before, before & ~holds
@@ -84,8 +85,11 @@ class ItemDescent:
         effects = choices.bitmaps.matrix(watched.items[rows])
         return Sums(effects, values, lambda sums: watched.cost(rows, direction * sums, softness))
 
-    def _step(self, sums: Sequence[Sums], holds: Flags, may_leave: Flags, batch: int) -> bool:
-        """Rank the single changes by their own cost, and make as many of the first as are best together."""
+    def _step(self, sums: Sequence[Sums], holds: Flags, may_leave: Flags, batch: int) -> float:
+        """Rank the single changes by their own cost, and make as many of the first as are best together.
+
+        Returns what that saved.
+        """
         choices = self._choices
         own_cost = np.where(holds == choices.found, choices.edit_cost, -choices.edit_cost)
         marginal = np.zeros((2, len(holds)))
@@ -96,7 +100,7 @@ class ItemDescent:
         sign = np.where(holds[changes], -1.0, 1.0)
         spent = np.cumsum(-(sign * choices.value[changes]).sum(axis=1))
         if not (count := int(np.append(spent > self._value_room, True).argmax())):
-            return False
+            return 0
         tried = np.unique(np.minimum(np.ceil(1.6 ** np.arange(24)), count).astype(int)) - 1
         total, moved = np.cumsum(own_cost[changes].sum(axis=1))[tried], []
         for each in sums:
@@ -105,12 +109,12 @@ class ItemDescent:
             total += (each.cost(moved[-1]) - each.cost(each.values[:, None])).sum(axis=0)
         best = int(np.round(total / _UNIT).argmin())
         if total[best] > -_UNIT:
-            return False
+            return 0
         for each, values in zip(sums, moved, strict=True):
             each.values[:] = values[:, best]
         holds[changes[: tried[best] + 1]] ^= True
         self._value_room -= spent[tried[best]]
-        return True
+        return -float(total[best])
 
 
 def _cheapest(cost: Floats, among: Flags, most: int) -> Ints:

@@ -11,7 +11,7 @@ from pysan.auditing.candidates import Candidates
 from pysan.auditing.dents import Predictions
 from pysan.auditing.itemsets import ItemLengths, Itemsets, PairCounts
 from pysan.auditing.occurrences import length_band
-from pysan.auditing.registry import FACTOR_FITS
+from pysan.auditing.registry import FINE_FITS
 from pysan.hiding.live_table import LiveTable
 from pysan.hiding.strong.state import ItemHolders
 from pysan.problem.arrays import Floats, Ints
@@ -77,7 +77,7 @@ class NearbySnapshot:
         found = {name: float(values[0]) for name, values in self._predictions.of(itemset).items()}
         if self._follows_neighbours and "neighbours" in found:
             # The factors of a few items are not those of all, and are no guide to a small correction.
-            found |= {name: found["neighbours"] for name in found if name in FACTOR_FITS}
+            found |= {name: found["neighbours"] for name in found if name in FINE_FITS}
         return found
 
     @cached_property

@@ -26,6 +26,8 @@ class Sums:
         slopes = self.slopes()
         # Whole numbers whose total fits single precision, so that no order of adding them changes a digit.
         unit = np.ldexp(1.0, np.frexp(np.abs(slopes).sum(axis=1).max())[1] - 22)
-        exact = np.round(slopes / unit).astype(self.effects.dtype) @ self.effects
+        whole = np.round(slopes / unit).astype(self.effects.dtype)
+        # Two products of a vector are quicker than one of a matrix with two rows.
+        exact = np.array([row @ self.effects for row in whole])
         costs: Floats = exact.astype(np.float64) * unit
         return costs
