@@ -27,7 +27,7 @@ _EFFORT = 0.3  # of the first search's
 def search_again(rounds: Rounds, problem: Problem) -> None:
     """`problem` is the source's, and the edits so far are the answer to it."""
     stats, search = rounds.original, rounds.original.policy.search
-    if rounds.editing.edit != "move" or search.method != "min-loss" or not len(rounds.edits) or rounds.places.guards:
+    if rounds.editing.edit != "move" or not rounds.method.weighs_all or not len(rounds.edits) or rounds.places.guards:
         return
     mover, first = rounds.placer, rounds.edits
     assert isinstance(mover, Mover)

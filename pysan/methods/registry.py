@@ -24,6 +24,7 @@ class Method:
     settings_used: tuple[str, ...] = ()  # which it reads of the settings that only some methods read
     can_fail: bool = False  # by default it may leave a secret exposed although other edits would hide it
     single_left: bool = False  # it takes only rules with one item on the left
+    weighs_all: bool = False  # it heeds a Problem's views, places and costs in one search
     holds_borders: bool = False  # it is given the revised borders, and its edits are checked against them
 
     @property
@@ -43,6 +44,7 @@ METHODS = {
             "min-loss", "min_loss.method:MinLoss", BOTH, DELETE, papers.OURS,
             "The default. Searches for the edits that lose fewest innocent patterns.",
             settings_used=(*_PROGRAM, "effort", "weights", "must_keep", "max_deletions", "allow_inserts"),
+            weighs_all=True,
         ),
         Method(
             "coefficient", "covering.coefficient:Coefficient", ITEMSETS, DELETE, papers.COEFFICIENT,

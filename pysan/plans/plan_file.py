@@ -26,8 +26,7 @@ from pysan.policy.thresholds import Threshold
 from pysan.policy.viewing import View, Viewing
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Shape
-from pysan.sources.orders import orders_table
-from pysan.verification.previous_releases import table_named
+from pysan.sources.table_names import table_named
 
 FORMAT_VERSION = 2
 _FORMAT = "pysan plan"
@@ -62,7 +61,7 @@ def frozen_settings(policy: Policy, goal: Goal) -> dict[str, Any]:
         if member.name not in ("hide_table", "orders") and (value := getattr(group, member.name)) != member.default
     }
     if isinstance(orders := policy.reading.orders, str | PathLike):
-        settings["orders"] = orders_table(orders) or Path(orders)
+        settings["orders"] = table_named(orders) or Path(orders)
     if not isinstance(settings.get("items"), str | PathLike):
         settings.pop("items", None)
     patterns = {

@@ -19,7 +19,7 @@ from pysan.policy.viewing import View, parse_view
 from pysan.policy.vocabulary import Kind
 from pysan.publishing.orders import order_rows
 from pysan.sources.baskets import Baskets
-from pysan.sources.orders import orders_table
+from pysan.sources.table_names import table_named
 from pysan.verification.verdict import Verdict
 from pysan.views.counting import ViewedTable, viewed
 from pysan.views.derived import hides_in_derived_views
@@ -49,7 +49,7 @@ class ColumnSteps:
         if not release.shape.order_columns:
             return steps
         into = policy.targets.orders_into
-        name = str(orders_table(policy.reading.orders)).rpartition(".")[2].strip('"')
+        name = str(table_named(policy.reading.orders)).rpartition(".")[2].strip('"')
         return replace(
             steps,
             orders=spelled(order_rows(replace(release, rows=finished))),

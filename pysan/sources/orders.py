@@ -4,12 +4,8 @@ Its columns join the staging copy as the last kept ones. So views, moves, totals
 them like any other, and a basket that is emptied leaves no row behind. They are parted again only to be published.
 """
 
-import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 from sqlglot import exp
 
@@ -21,15 +17,14 @@ from pysan.policy.policy import Policy
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Baskets, Shape
 from pysan.sources.plain_table import read_plain_table
-
-_FILE_NAME = re.compile(r"[*?]|\.(parquet|csv|tsv|txt|xlsx|json|gz)$", re.IGNORECASE)
+from pysan.sources.table_names import table_named
 
 
 def with_orders(baskets: Baskets, given: object, policy: Policy, *, is_release: bool = False) -> Baskets:
     """`baskets` is used up. `given` is a file, a frame, the name of a table beside them, or None."""
     if given is None:
         return baskets
-    engine, shape, table = baskets.engine, baskets.shape, orders_table(given)
+    engine, shape, table = baskets.engine, baskets.shape, table_named(given)
     if shape.numbered:
         raise InputError("--orders is matched to the lines by tid, and they have none. Give --tid, or leave it out.")
     with engine.scratch() as scratch:
@@ -64,13 +59,6 @@ def with_orders(baskets: Baskets, given: object, policy: Policy, *, is_release: 
     if policy.editing.edit == "move" or policy.protection.is_strong:
         joined = replace(joined, per_transaction=(*joined.per_transaction, *added))
     return replace(baskets, rows=rows, shape=joined, query=lasting)
-
-
-def orders_table(given: object) -> str | None:
-    """A name that is no file's is a table's. A policy file puts its own folder before every name."""
-    if not isinstance(given, str | PathLike) or os.path.exists(given) or _FILE_NAME.search(str(given)):
-        return None
-    return Path(given).name
 
 
 def _check_targets(engine: Engine, orders: exp.Expr, lines: Baskets, policy: Policy) -> None:

@@ -53,7 +53,7 @@ def hiding_in_views(rounds: Rounds) -> Iterator[Callable[[Rounds], None]]:
 class _ViewStep:
     def __init__(self, rounds: Rounds, views: Sequence[View], source: ViewedTable) -> None:
         self._rounds, self._views, self._source = rounds, views, source
-        self._in_one_search = rounds.method.name == "min-loss"
+        self._in_one_search = rounds.method.weighs_all
         self._done_at: int | None = None  # the count of rounds when there was last nothing to do
         self._unplaced = EDITS.empty_table()
         with stage("views"):
