@@ -144,7 +144,8 @@ def _border(index: Index, pairs: PairCounts, min_count: int, longest: int, limit
         numbers = np.full(len(items), -1)
         for column in items.T:
             numbers = lattice.child(numbers, column)
-        return lattice.support[numbers]
+        support: Ints = lattice.support[numbers]
+        return support
 
     counted, found = [*rejected, *((level.items, level.support) for level in lattice.levels)], {}
     for length in range(4, longest + 1):

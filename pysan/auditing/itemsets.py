@@ -96,11 +96,13 @@ class ItemLengths:
     @classmethod
     def of(cls, item_count: int, items: Ints, lengths: Ints, counts: Ints, by_length: Ints) -> "ItemLengths":
         """So many transactions of each length hold each item."""
-        sizes = np.bincount(length_band(np.arange(len(by_length))), by_length)
+        sizes = np.bincount(length_band(np.arange(len(by_length))), by_length).astype(np.float64)
 
         def by_band(bands: Ints) -> Floats:
             cells = items.astype(np.int64) * len(sizes) + bands
-            return np.bincount(cells, counts, item_count * len(sizes)).reshape(item_count, len(sizes))
+            return (
+                np.bincount(cells, counts, item_count * len(sizes)).reshape(item_count, len(sizes)).astype(np.float64)
+            )
 
         return cls(by_band(length_band(lengths)), by_band(length_band(lengths - 1)), sizes)
 

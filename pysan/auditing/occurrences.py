@@ -78,7 +78,7 @@ class Occurrences:
         every_band = length_band(np.arange(len(self.by_length)))
 
         def by_band(bands: Ints, counts: Ints) -> Floats:
-            return np.bincount(bands, counts, every_band[-1] + 1)
+            return np.bincount(bands, counts, every_band[-1] + 1).astype(np.float64)
 
         def holding(bits: int) -> Floats:
             return by_band(band, self.counts * (self.held & bits == bits))

@@ -16,7 +16,7 @@ def pack(flags: Flags) -> Words:
     return np.packbits(padded).view(np.uint64)
 
 
-class ItemBitmaps:
+class SampleBitmaps:
     """Itemsets are rows of a matrix, and a short one repeats an item."""
 
     def __init__(self, wanted: Ints, rows: Ints, items: Ints, size: int) -> None:

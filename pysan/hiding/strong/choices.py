@@ -10,7 +10,7 @@ from pysan.auditing.occurrences import length_band
 from pysan.editing.edit_table import transferred
 from pysan.hiding.costs import pair_values
 from pysan.hiding.rounds import Rounds
-from pysan.hiding.strong.bitmaps import ItemBitmaps
+from pysan.hiding.strong.bitmaps import SampleBitmaps
 from pysan.problem.arrays import Flags, Floats, Ints, Itemset
 
 _LEAST = 1500  # transactions to choose from, on each side
@@ -24,7 +24,7 @@ class Choices:
 
     item: int
     txns: Ints
-    bitmaps: ItemBitmaps
+    bitmaps: SampleBitmaps
     found: Flags  # the source has the item there
     group: Ints | None  # where rows move: each group is to keep its number of them
     band: Ints  # of the length, not counting the item
@@ -79,7 +79,7 @@ def choose_transactions(
     return Choices(
         item=item,
         txns=chosen,
-        bitmaps=ItemBitmaps(others, *table.pairs(chosen), len(chosen)),
+        bitmaps=SampleBitmaps(others, *table.pairs(chosen), len(chosen)),
         found=found[chosen],
         group=group[chosen] if edit == "move" else None,
         band=band[chosen],

@@ -6,7 +6,7 @@ import numpy as np
 
 from pysan.hiding.strong.choices import Choices
 from pysan.hiding.strong.evenness import Evenness
-from pysan.hiding.strong.limits import Limit
+from pysan.hiding.strong.limits import PricedBound
 from pysan.hiding.strong.nearby import NearbyPairs
 from pysan.hiding.strong.side_effects import WatchedItemsets, soft_hinge
 from pysan.hiding.strong.state import ItemHolders
@@ -31,7 +31,7 @@ class ItemDescent:
         self._band_gains, self._value_room = choices.band_gains.astype(np.float64), choices.value_room
         self._bands = (np.arange(len(choices.band_sizes))[:, None] == choices.band).astype(np.float32)
 
-    def take_turn(self, limits: Sequence[Limit], softness: float, least_batch: int) -> int:
+    def take_turn(self, limits: Sequence[PricedBound], softness: float, least_batch: int) -> int:
         """Returns how many pairs it changed."""
         choices, holders, watched, item = self._choices, self._holders, self._watched, self._choices.item
         limits = [limit for limit in limits if limit.effect and item in limit.items]
@@ -66,7 +66,7 @@ class ItemDescent:
                 limit.excess = limit.direction * value
         return changed
 
-    def _bounds(self, limits: Sequence[Limit]) -> Sums:
+    def _bounds(self, limits: Sequence[PricedBound]) -> Sums:
         choices = self._choices
         effects = np.array([each.effect(choices.item, choices.txns, choices.bitmaps) for each in limits if each.effect])
         direction, price, width = np.array([(each.direction, each.price, each.width) for each in limits]).T[:, :, None]

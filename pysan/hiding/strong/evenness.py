@@ -14,7 +14,7 @@ from pysan.problem.arrays import Flags, Floats, Ints
 _NEIGHBOURS = 40
 _WEIGHT = 0.04  # in lost itemsets, for a pair that is one standard deviation under the rest
 _ABOVE = 0.3  # times that for one above: real data has many a particular association, and few dents
-_STEPS = 64
+_STEPS, _OFFSET = 64, 0.0137  # of rounding, so that last digits decide nothing. The offset avoids plain fractions
 
 
 class Evenness(Sums):
@@ -34,7 +34,8 @@ class Evenness(Sums):
 
     def _residuals(self, gains: Floats) -> Floats:
         scaled = gains / self._deviation
-        return np.round((scaled - self._fit @ scaled) * _STEPS + 0.0137) / _STEPS
+        residuals: Floats = np.round((scaled - self._fit @ scaled) * _STEPS + _OFFSET) / _STEPS
+        return residuals
 
     def _cost(self, gains: Floats) -> Floats:
         residuals = self._residuals(gains)
@@ -43,5 +44,5 @@ class Evenness(Sums):
     def slopes(self) -> Floats:
         residuals = self._residuals(self.values[:, None])
         pull = np.where(residuals < 0, 1, _ABOVE) * residuals
-        slope = (2 * _WEIGHT * np.round((pull - self._fit @ pull) * _STEPS + 0.0137) / _STEPS / self._deviation)[:, 0]
+        slope = (2 * _WEIGHT * np.round((pull - self._fit @ pull) * _STEPS + _OFFSET) / _STEPS / self._deviation)[:, 0]
         return np.array([slope, -slope])

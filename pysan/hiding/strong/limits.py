@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysan.hiding.strong.bitmaps import ItemBitmaps
+from pysan.hiding.strong.bitmaps import SampleBitmaps
 from pysan.problem.arrays import Floats, Ints, Itemset
 
 # For an item and some transactions: what each adds to the sum by holding the item.
-Effect = Callable[[int, Ints, ItemBitmaps], Floats]
+Effect = Callable[[int, Ints, SampleBitmaps], Floats]
 
 _STEPS = 1024
 
@@ -20,7 +20,7 @@ def rounded(effects: Floats) -> Floats:
 
 
 @dataclass(eq=False)
-class Limit:
+class PricedBound:
     """A bound with a price. The price rises for as long as the bound is broken, so the cheapest edits come first."""
 
     items: Itemset  # those whose edits matter

@@ -88,7 +88,8 @@ class NearbySnapshot:
         """The chance that transactions of these lengths hold an item."""
         counted = self._pairs.lengths
         rates = np.round(counted.within[self.place[item]] / np.maximum(counted.sizes, 1) * _STEPS) / _STEPS
-        return rates.take(length_band(lengths), mode="clip")
+        found: Floats = rates.take(length_band(lengths), mode="clip")
+        return found
 
     def signs_of(self, item: int, beside: int) -> tuple[Ints, Floats, float]:
         """The chance that a transaction holds an item, from its others but `beside`: those items and their weights.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from pysan.hiding.strong.descent import ItemDescent
-from pysan.hiding.strong.limits import Limit
+from pysan.hiding.strong.limits import PricedBound
 from pysan.hiding.strong.nearby import NearbyPairs, NearbySnapshot
 from pysan.hiding.strong.state import ItemHolders
 
@@ -16,7 +16,7 @@ _PROGRESS = 0.6  # unless the excess fell below this share of what it was
 
 
 class Aim(Protocol):
-    limits: list[Limit]
+    limits: list[PricedBound]
 
     def refresh(self, nearby: NearbySnapshot) -> None:
         """Set each limit's excess and effect from the table as it is now."""
@@ -35,7 +35,7 @@ def search(
     limits = [limit for aim in aims for limit in aim.limits]
     sweeps, batch = max(4, round(_SWEEPS * effort * (1 if is_first else 0.35))), max(16, min_count // 3)
     first, last = max((0.2 if is_first else 0.05) * min_count, 1), max(0.005 * min_count, 1)
-    earlier: dict[Limit, float] = {}
+    earlier: dict[PricedBound, float] = {}
     for sweep in range(sweeps + _MOST_FURTHER + 1):
         snapshot = nearby.snapshot(holders)
         for aim in aims:

@@ -7,7 +7,7 @@ import numpy as np
 from pysan.hiding.build_problem import itemset_weights, must_keep_flags
 from pysan.hiding.live_table import LiveTable
 from pysan.hiding.placing.watch import Watcher
-from pysan.hiding.strong.bitmaps import ItemBitmaps
+from pysan.hiding.strong.bitmaps import SampleBitmaps
 from pysan.mining.source_stats import SourceStats
 from pysan.problem.arrays import Floats, Ints, Ragged
 
@@ -31,7 +31,8 @@ class WatchedItemsets:
         short = -np.minimum(slack, self.enough[rows, None])
         cushion = self.cushion[rows, None]
         cost = _saturating(short, softness) + _saturating(short + cushion, softness + cushion / 4)
-        return self.weight[rows, None] * cost / 2
+        weighted: Floats = self.weight[rows, None] * cost / 2
+        return weighted
 
 
 def _saturating(short: Floats, softness: float | Floats) -> Floats:
@@ -82,8 +83,8 @@ def _gains(table: LiveTable, itemsets: Ints) -> Ints:
     """What the edits so far have added to each support."""
     edited = table.edited()
     found = table.as_found(edited)
-    before = ItemBitmaps(itemsets, found.row_of_value, found.values, len(edited)).supports(itemsets)
-    return ItemBitmaps(itemsets, *table.pairs(edited), len(edited)).supports(itemsets) - before
+    before = SampleBitmaps(itemsets, found.row_of_value, found.values, len(edited)).supports(itemsets)
+    return SampleBitmaps(itemsets, *table.pairs(edited), len(edited)).supports(itemsets) - before
 
 
 def _ghosts(stats: SourceStats, table: LiveTable, editable: Ints, width: int) -> tuple[Ints, Ints]:

@@ -32,6 +32,7 @@ from pysan.views.counting import viewed
 from pysan.views.derived import views_to_hide_in
 
 _ROUNDS = 6
+_ROUNDS_FOR_MARGIN = 2  # after these, only a secret that is found is worth another
 _FAILURES = 3  # rounds in a row that cannot meet a secret's limits, before it is given up
 
 
@@ -79,6 +80,8 @@ class _Protection:
         is_due = bool(len(rounds.edits)) and rounds.protected_at is None
         for number in range(_ROUNDS):
             if not (self._shown(audit) or (is_due and not number)):
+                break
+            if number >= _ROUNDS_FOR_MARGIN and not audit.found:
                 break
             if number:
                 self._scatter_more(audit)
@@ -151,10 +154,15 @@ class _Protection:
         holders = ItemHolders(table, items, keeps_lengths=edit == "replace")
         nearby = NearbyPairs(own.candidates, table, items, corrects=bool(self._prices))
         ceilings = dict(zip(stats.goal.secrets, secrets_at(stats, own.thresholds.transaction_count), strict=True))
+        # A correction leaves alone what has passed, and overshoots, since each further audit takes time.
+        shown = self._shown(audit)
+        urgency = {secret: 2 * (secret in shown) if self._prices else 1 for secret in examined}
         aims = {
             (each.suspect, each.where): aim
             for secret, seen in examined.items()
-            for each, aim in self._aims(seen, itemsets[secret], ceilings[secret], audit.guesses, holders)
+            for each, aim in self._aims(
+                seen, itemsets[secret], ceilings[secret], audit.guesses, holders, urgency[secret]
+            )
         }
         watched = watch_itemsets(stats, table, items, min_count, edit == "move", draw)
         descents = []
@@ -180,13 +188,19 @@ class _Protection:
         }
 
     def _aims(
-        self, seen: list[Examination], items: tuple[int, ...], secret: Secret, guesses: int, holders: ItemHolders
+        self,
+        seen: list[Examination],
+        items: tuple[int, ...],
+        secret: Secret,
+        guesses: int,
+        holders: ItemHolders,
+        urgency: int,
     ) -> Iterator[tuple[Examination, Aim]]:
         own, margin = seen[0], self._margins[seen[0].suspect.secret]
         if self._stats.policy.hiding.max_disclosure is not None:
             # The depth that this limit took must not be given back.
             secret = replace(secret, ceiling=min(secret.ceiling, own.occurrences.support))
-        yield own, SecretAim(own, items, secret, margin, guesses, holders)
+        yield own, SecretAim(own, items, secret, margin, guesses, holders, urgency)
         for each in seen[1:]:
             hide_count = each.table.hide_count(each.suspect.secret, each.thresholds.transaction_count)
             ceiling = view_ceiling(each, replace(secret, ceiling=hide_count - 1), margin, guesses)

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from pysan.auditing.examine import Examination
 from pysan.auditing.itemsets import describe_suspect
 from pysan.engines.statements import statement
-from pysan.hiding.strong.bitmaps import ItemBitmaps
-from pysan.hiding.strong.limits import Limit, rounded
+from pysan.hiding.strong.bitmaps import SampleBitmaps
+from pysan.hiding.strong.limits import PricedBound, rounded
 from pysan.hiding.strong.margins import Margin
 from pysan.hiding.strong.nearby import NearbySnapshot
 from pysan.hiding.strong.state import ItemHolders
@@ -52,7 +52,10 @@ class ViewAim:
     ) -> None:
         self._items, self._ceiling, self._groups, self._holders = items, ceiling, groups, holders
         self._size = int(groups.max()) + 1
-        self.limits = [Limit(items, price), Limit(items, price, direction=-1, highest_price=16 * price, binding=False)]
+        self.limits = [
+            PricedBound(items, price),
+            PricedBound(items, price, direction=-1, highest_price=16 * price, binding=False),
+        ]
         # Where dents are looked for, the support should fall no further than it must.
         self._floor = min(ceiling, max((guess.predicted or 0 for guess in seen.guesses.values()), default=0))
         followed, audited = self._support(), seen.occurrences.support
@@ -73,7 +76,7 @@ class ViewAim:
     def _support(self) -> int:
         return int(np.logical_and.reduce([self._holding(item) > 0 for item in self._items]).sum())
 
-    def _completes(self, item: int, txns: Ints, _: ItemBitmaps) -> Floats:
+    def _completes(self, item: int, txns: Ints, _: SampleBitmaps) -> Floats:
         groups = self._groups[txns]
         completes = groups > 0
         for other in self._items:
