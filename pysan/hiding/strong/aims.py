@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from pysan.auditing.candidates import FAINT
 from pysan.auditing.examine import Examination
 from pysan.auditing.itemsets import Itemsets, describe_suspect, rarest_three
 from pysan.auditing.registry import BY_LENGTH, PAIR_PREDICTORS, SUBSET_PREDICTORS
@@ -20,7 +19,6 @@ from pysan.problem.arrays import Floats, Ints, Itemset
 from pysan.problem.problem import Secret
 
 _DEAR = 4  # lost itemsets for a standard deviation. A dent that outlasts this price is given a narrower margin
-_UNLISTED = 0.7 * FAINT  # of the threshold. An itemset of which so little is expected is no lead
 _DAMPING = 0.7  # a prediction from subsets grows somewhat more slowly than each of them
 
 
@@ -81,12 +79,11 @@ class SecretAim:
         ceiling = margin.greatest_support(seen, now, occurrences.chance(), self._secret, self._guesses)
         self._ceiling.aim(support - ceiling, ceiling, self._completes)
 
-        predicted, excess, least, unlisted = {}, {}, 0.0, _UNLISTED * seen.thresholds.min_count
+        predicted, excess, least = {}, {}, 0.0
         for name, estimate in nearby.estimates(now).items():
             guess, local = seen.guesses[name], estimate + 1
             predicted[name] = local * self._scales.setdefault(name, ((guess.predicted or 0) + 1) / local) - 1
-            allowed = max(unlisted, margin.greatest_prediction(guess, min(support, ceiling), self._guesses))
-            over = predicted[name] - allowed
+            over = predicted[name] - margin.greatest_prediction(guess, min(support, ceiling), self._guesses)
             excess[name] = over + self._extra.setdefault(name, (self._urgency - 1) * max(over, 0))
             least = max(least, min(support, ceiling) + excess[name])
         self._floor.aim(min(least, ceiling - self._ceiling.width) - support, ceiling, self._completes)

@@ -38,7 +38,8 @@ class WatchedItemsets:
 def _saturating(short: Floats, softness: float | Floats) -> Floats:
     """0 with room to spare, and towards 1 far beyond the limit. Its tail is long, so that what is lost still pulls."""
     ramp = soft_hinge(short, softness / 2) / softness
-    return ramp / (1 + ramp)
+    cost: Floats = ramp / (1 + ramp)
+    return cost
 
 
 def soft_hinge(excess: Floats, width: float | Floats) -> Floats:
