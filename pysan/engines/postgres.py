@@ -98,7 +98,7 @@ class PostgresEngine(Engine):
         self._cursor = psycopg.Cursor(connection, row_factory=tuple_row)
         self._found_settings: dict[str, str] = {}
         self._committing = False
-        self._watches: list[postgres_tables.Watch] = []
+        self._watches: list[postgres_tables.TargetWatch] = []
         self._tables: dict[exp.Table, int] = {}  # each with its number of rows when it was made
         self._enums: set[str] = set()
         self._types: dict[tuple[int, int], tuple[str, Kind]] = {}

@@ -26,7 +26,7 @@ class _Found:
 
 
 @dataclass(frozen=True)
-class Watch:
+class TargetWatch:
     """No plan shows what a function reads. So the target's traces are noted, and compared once the source is copied."""
 
     source: int  # as in `sources_in`
@@ -58,7 +58,7 @@ def target(engine: "PostgresEngine", name: str) -> exp.Table:
     return found.table if found else _new_table(engine, name)
 
 
-def check_target(engine: "PostgresEngine", name: str, source: exp.Expr, overwrite: bool) -> Watch | None:
+def check_target(engine: "PostgresEngine", name: str, source: exp.Expr, overwrite: bool) -> TargetWatch | None:
     found = _find(engine, name)
     if found is None:
         _new_table(engine, name)
@@ -82,7 +82,7 @@ def check_target(engine: "PostgresEngine", name: str, source: exp.Expr, overwrit
             "Publish as its owner, or give --into another name."
         )
     traces = statement("postgres/traces", tables=[exp.Literal.string(row[0]) for row in dependents])
-    return Watch(min(sources_in(source)), name, traces, engine.one_row(traces))
+    return TargetWatch(min(sources_in(source)), name, traces, engine.one_row(traces))
 
 
 def fill_target(engine: "PostgresEngine", query: exp.Expr, name: str, overwrite: bool) -> None:

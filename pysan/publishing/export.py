@@ -64,7 +64,9 @@ def _stream(release: Baskets) -> pa.RecordBatchReader:
     engine, names = release.engine, [each.name for each in release.shape.staged.values()]
     batches = engine.stream(engine.exportable(released_rows(release, for_file=True)))
     schema = pa.schema(zip(names, batches.schema.types, strict=True))
-    return pa.RecordBatchReader.from_batches(schema, (batch.rename_columns(names) for batch in batches))
+    # Built anew, since Spark marks some columns as never NULL.
+    renamed = (pa.RecordBatch.from_arrays(batch.columns, schema=schema) for batch in batches)
+    return pa.RecordBatchReader.from_batches(schema, renamed)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """DuckDB's types in a release, the files behind a view, and a database that the caller has open."""
 
 import duckdb
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -128,3 +129,12 @@ def test_two_tables_get_their_names_together_or_not_at_all(db, in_transaction):
     with DuckDBEngine(db) as engine:
         engine.publish({"second": rows, "third": rows}, overwrite=False)
     assert db.sql("SHOW TABLES").fetchall() == [("sales",), ("second",), ("third",)]
+
+
+def test_a_result_whose_columns_are_marked_never_null_becomes_a_release(db, monkeypatch):
+    def marked(engine, query):
+        table = engine.fetch(query)
+        return table.cast(pa.schema(field.with_nullable(False) for field in table.schema)).to_reader()
+
+    monkeypatch.setattr(DuckDBEngine, "stream", marked)
+    assert len(pysan.sanitize(db, **GOAL).release) == 4
