@@ -142,7 +142,7 @@ def _trial(
         "passed": outcome == "passed",
         "outcome": outcome,
         "reason": reason,
-        **{key: figures.get(key) if figures else None for key in _FIGURES},
+        **{key: None if figures is None else figures.get(key) for key in _FIGURES},
         "seconds": None if outcome == "refused" else round(method.algorithm.seconds, 3),
         "cut_short": method.algorithm.seconds >= time_limit,
         "notices": journal.notices,

@@ -177,6 +177,7 @@ def plan(
     out: File | None = None,
     sql: File | None = None,
     into: str | None = None,
+    orders_into: str | None = None,
     table: str | None = None,
     tid: Names | None = None,
     item: str | None = None,

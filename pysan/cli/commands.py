@@ -1,5 +1,7 @@
 """What every subcommand shares: the output flags, help under headings, and shell completion."""
 
+import inspect
+
 import click
 from click.shell_completion import CompletionItem
 
@@ -33,7 +35,7 @@ class Command(click.Command):
             declared.name,
             callback=declared.callback,
             params=params,
-            help=f"{declared.help}\n\n{source} is {_SOURCES}" if source else declared.help,
+            help=f"{inspect.cleandoc(declared.help or '')}\n\n{source} is {_SOURCES}" if source else declared.help,
             short_help=declared.get_short_help_str(limit=100),
             epilog=declared.epilog,
         )
@@ -62,7 +64,7 @@ def output_flags() -> list[click.Option]:
         Flag(names, heading="Output", is_flag=True, expose_value=False, callback=switch_on, help=text)
         for names, text in (
             (["--json"], "Print the result as JSON."),
-            (["-q", "--quiet"], "Print only warnings and errors, and the JSON if --json asks for it."),
+            (["-q", "--quiet"], "Print only warnings, errors and any JSON."),
             (["-v", "--verbose"], "Also print each SQL statement with its time."),
         )
     ]

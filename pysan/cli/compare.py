@@ -3,13 +3,10 @@ from typing import Any
 import click
 
 import pysan
-from pysan.cli.options import given, settings
+from pysan.cli.options import JUDGING, given, settings
 from pysan.cli.results import show_report
 from pysan.methods.registry import COMPARE_SECONDS
-from pysan.policy.editing import Editing
-from pysan.policy.protection import Protection
-from pysan.policy.settings import Hiding, Limits, Mining, Reading, ReleaseColumns, Reporting, Search
-from pysan.policy.viewing import Viewing
+from pysan.policy.settings import Limits, Search
 
 
 @click.command(
@@ -19,19 +16,7 @@ from pysan.policy.viewing import Viewing
 )
 @click.argument("source")
 @click.option("--methods", metavar="A,B,C", help="The methods to run. Default: all that accept the patterns.")
-@settings(
-    Hiding,
-    Mining,
-    Protection,
-    Editing,
-    Viewing,
-    Reporting,
-    Reading,
-    ReleaseColumns,
-    Search,
-    Limits,
-    without=("method",),
-)
+@settings(*JUDGING, Search, Limits, without=("method",))
 def command(source: str, **options: Any) -> None:
     """Measure several methods on SOURCE, publishing nothing."""
     show_report(pysan.compare(source, **given(options)))

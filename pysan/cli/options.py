@@ -7,8 +7,15 @@ from typing import Any, TypeVar
 import click
 
 from pysan.errors import InputError
+from pysan.policy.editing import Editing
 from pysan.policy.fields import declaration
 from pysan.policy.policy import flag
+from pysan.policy.protection import Protection
+from pysan.policy.settings import Hiding, Mining, Reading, ReleaseColumns, Reporting
+from pysan.policy.viewing import Viewing
+
+# The groups of every command that judges a release, in the order of --help.
+JUDGING = (Hiding, Mining, Protection, Editing, Viewing, Reporting, Reading, ReleaseColumns)
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pysan.errors import InputError, did_you_mean
 from pysan.methods import papers
-from pysan.methods.algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from pysan.methods.algorithm import Algorithm  # it loads NumPy, which --help should not wait for
 
 ITEMSETS, RULES, BOTH = ("itemsets",), ("rules",), ("itemsets", "rules")
 DELETE, INSERT, APPEND, EDIT = ("delete",), ("insert",), ("append",), ("delete", "insert")
@@ -28,7 +30,7 @@ class Method:
     holds_borders: bool = False  # it is given the revised borders, and its edits are checked against them
 
     @property
-    def algorithm(self) -> Algorithm[Any]:
+    def algorithm(self) -> "Algorithm[Any]":
         """Imported on demand: a solver or a compiler is slow to load."""
         algorithm: Algorithm[Any] = resolve_name(f"pysan.methods.{self.implementation}")()
         return algorithm

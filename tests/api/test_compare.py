@@ -23,11 +23,11 @@ def rows_of(patterns, min_support=6, **settings):
 
 
 def test_each_row_is_what_sanitize_reports_and_the_data_is_mined_once(monkeypatch):
-    real, surveys = compare.collect_stats, []
-    monkeypatch.setattr(compare, "take_survey", lambda *given, **named: surveys.append(1) or real(*given, **named))
+    real, minings = compare.collect_stats, []
+    monkeypatch.setattr(compare, "collect_stats", lambda *given, **named: minings.append(1) or real(*given, **named))
     rows = rows_of(["a>b", "cd>e"], min_confidence=0.4, seed=4)
     assert list(rows) == ["min-loss", "arrlr", "genetic", "increase-lhs", "mdsrrc"]
-    assert len(surveys) == 1
+    assert len(minings) == 1
     keys = ["exposed", "lost", "ghosts", "lost_rules", "ghost_rules", "deleted", "inserted", "details"]
     for method, row in rows.items():
         report, _ = hide(method, BASKETS, ["a>b", "cd>e"], 6, 0.4, seed=4, allow_exposed=method == "increase-lhs")
@@ -116,7 +116,7 @@ def test_the_listing_and_a_methods_options():
     ("method", "patterns", "message"),
     [
         ("border", ["a>b"], "cannot hide rules. These can: min-loss, arrlr, genetic, increase-lhs, mdsrrc, rrlr."),
-        ("arrlr", ["a>b", "cd"], r"cannot hide itemsets. These can: min-loss\."),
+        ("arrlr", ["a>b", "cd"], r"cannot hide itemsets. These can: min-loss, genetic\."),
     ],
 )
 def test_the_wrong_kind_of_pattern_is_refused_naming_those_that_can(method, patterns, message):

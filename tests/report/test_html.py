@@ -31,7 +31,7 @@ class Page:
         self.driver, self.file = driver, file
 
     def open(self, report=None):
-        if report:
+        if report is not None:
             self.file.write_text(to_html(report), encoding="utf-8")
         self.driver.get(self.file.as_uri())
 
