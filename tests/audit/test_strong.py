@@ -39,8 +39,11 @@ def test_no_secret_is_near_the_threshold_or_associated_or_a_dent(edit):
         assert is_associated(shop(), secret)
         assert not is_associated(release, secret)
         assert oracle.support(release, secret) < 0.95 * COUNT
-    assert dent_rank(thinned(shop(), KIN, oracle.support(release, KIN)), KIN, COUNT) == 1
-    assert dent_rank(release, KIN, COUNT) > 20
+    # With fewer factors than the shop has families, a fit merges some of them, and may still guess the pair early.
+    cut = thinned(shop(), KIN, oracle.support(release, KIN))
+    for factors in (7, 10, 12):
+        assert dent_rank(cut, KIN, COUNT, factors) == 1
+        assert dent_rank(release, KIN, COUNT, factors) > (20 if factors > 8 else 5)
     assert release.keys() == shop().keys()
 
 
