@@ -26,4 +26,8 @@ def count_source(baskets: Baskets) -> TableCounts:
 def not_met(report: Report, consequence: str) -> PolicyNotMetError:
     named, unnamed = report["faults"][:_FAULTS_NAMED], report["faults"][_FAULTS_NAMED:]
     more = f"; and {len(unnamed):,} more" if unnamed else ""
-    return PolicyNotMetError(f"The policy is not met: {'; '.join(named)}{more}. {consequence}", report)
+    message = f"The policy is not met: {'; '.join(named)}{more}. {consequence}"
+    if any(check["check"] == "warnings" and check["status"] == "failed" for check in report["checks"]):
+        # A program that catches this may not be listening to the log.
+        message += f" The first warning: {report['warnings'][0].splitlines()[0]}"
+    return PolicyNotMetError(message, report)

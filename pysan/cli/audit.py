@@ -3,30 +3,16 @@ from typing import Any
 import click
 
 import pysan
-from pysan.cli.options import given, settings
+from pysan.cli.options import JUDGING, given, settings
 from pysan.cli.results import show_report
-from pysan.policy.editing import Editing
-from pysan.policy.protection import Protection
-from pysan.policy.settings import Hiding, Limits, Mining, Reading, ReleaseColumns, Reporting
-from pysan.policy.viewing import Viewing
+from pysan.policy.settings import Limits
 
 
 @click.command("audit")
 @click.argument("release")
 @click.option("--original", metavar="SOURCE", help="The table before it was edited, to check the secrets' names.")
 @click.option("--original-table", metavar="NAME", help="The original's table, where --table names the release.")
-@settings(
-    Hiding,
-    Mining,
-    Protection,
-    Editing,
-    Viewing,
-    Reporting,
-    Reading,
-    ReleaseColumns,
-    Limits,
-    without=("keep", "keep_all"),
-)
+@settings(*JUDGING, Limits, without=("keep", "keep_all"))
 def command(release: str, **options: Any) -> None:
     """Look for the secrets in RELEASE as its recipient would."""
     from pysan.api.common import not_met

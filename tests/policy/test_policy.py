@@ -204,7 +204,7 @@ def test_awkward_items_are_hidden_and_released_as_written(tmp_path):
     baskets = {tid: {item, "z"} for tid, item in enumerate(items * 2)}
     hide = save(tmp_path, "\n".join(str(Pattern.of([item, "z"])) for item in items), "hide.txt")
     report = pysan.sanitize(
-        as_table(baskets), hide=hide, min_support=2, method="max-accuracy", out=tmp_path / "x.parquet"
+        as_table(baskets), hide=hide, min_support=2, method="max-accuracy", spellings="keep", out=tmp_path / "x.parquet"
     )
     released = as_baskets(pq.read_table(tmp_path / "x.parquet"))
     assert report["deleted"] == len(items)

@@ -47,10 +47,10 @@ def contents(folder):
 
 
 def test_a_faulty_method_publishes_nothing(database, folder, monkeypatch):
-    def one_short(problem, search, hide=min_frequency.hide):
-        return Outcome(Edits.of(hide(problem, search).edits.deleted[1:]), "a false claim")
+    def one_short(self, problem, search, hide=min_frequency.MinFrequency.hide):
+        return Outcome(Edits.of(hide(self, problem, search).edits.deleted[1:]), "a false claim")
 
-    monkeypatch.setattr(min_frequency, "hide", one_short)
+    monkeypatch.setattr(min_frequency.MinFrequency, "hide", one_short)
     database.put("sales", SALES)
     found = contents(folder)
     with pytest.raises(pysan.PolicyNotMetError, match="a, b can be mined") as raised:
@@ -83,7 +83,7 @@ def test_verify_fails_on_the_unsanitized_table(folder):
 
 KILLED_WHILE_WRITING = """
 import os, signal, pysan
-from pysan.publishing import publishing
+from pysan.publishing import publish as publishing
 
 def die(*_):
     os.kill(os.getpid(), signal.SIGKILL)

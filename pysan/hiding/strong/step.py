@@ -50,7 +50,7 @@ def prepare_protection(rounds: Rounds) -> None:
 
 def protect_for_min_loss(rounds: Rounds) -> None:
     """The search loses as few itemsets as it can, so it stands in for min-loss. Another method runs first."""
-    if rounds.method.name == "min-loss":
+    if rounds.method.weighs_all:
         protect_strongly(rounds)
 
 

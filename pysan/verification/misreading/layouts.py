@@ -105,6 +105,8 @@ def _refuse_items_among_tids(taken: TakenReading) -> None:
     baskets, shape = taken.baskets, taken.baskets.shape
     if baskets.interpretation.tid_sureness in (None, Sureness.SURE) or shape.tid_parts:
         return
+    if taken.policy.reading.layout == "long" and not (shape.kept or shape.left_out):
+        return  # the user has settled the doubt between two columns and baskets of two items
     absent = taken.names.difference(taken.labels)
     # A release may rightly lack an item, and any small number is also a tid.
     suspects = [
