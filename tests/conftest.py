@@ -15,6 +15,21 @@ settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests of interrupts would then never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Left to `make test-slow`, beside the single tests that are marked: other programs, and sweeps over every method.
+_SLOW = (
+    *("spark/", "test_examples", "engines/test_postgres", "report/test_html", "api/test_compare", "audit/test_strong"),
+    *("methods/test_min_loss", "methods/test_method_contract", "methods/test_rule_methods", "methods/test_victims"),
+    *("methods/test_exact.", "plans/", "editing/test_appending", "editing/test_everywhere"),
+    *("verification/test_repeated_releases", "verification/test_monthly_feed", "verification/test_disclosure"),
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(_SLOW):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def shop(tmp_path_factory):
