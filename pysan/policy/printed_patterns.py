@@ -10,6 +10,10 @@ _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _NUMBER = r"[-+]?(?:\d[\d,]*+\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?%?|[iI]nf|NaN|nan|NA"
 _SCALAR = re.compile(rf"\b(?:np|numpy)\.\w+\(({_STRING}|[^()]*)\)")
 _SPMF_MEASURES = re.compile(r"\s+#[A-Z]{3,}:.*")
+# FIMI's miners print numbers and then their support, as in 1 2 (16). pandas sets its figures further apart.
+_FIMI_SUPPORT = re.compile(r"^(\d++(?:(?:,? |,| [=-]=?> )\d++)*+) (?:\(\d+\)|\[\d+\])$")
+# R's numbered line of a vector, and a list of several itemsets.
+_NO_PATTERN = re.compile(r"\[\d+\][\d ]+|\[(?:frozenset)?[(\[{][^>]*[)\]}], *(?:frozenset)?[(\[{][^>]*[)\]}]\]")
 _NAMED_MEASURES = re.compile(rf"\(\s*(?:\w+: *(?:{_NUMBER}),? *)+\)\s*$")
 _ROW_NUMBER = re.compile(r"^\[\d+\]\s*(?=\{)")
 # Braces hold any text, as in arules. Within other brackets, a name may have one level of its own.
@@ -32,13 +36,13 @@ def is_heading(text: str) -> bool:
 
 
 def without_measures(text: str) -> str:
-    """A line of SPMF, which is a hide file's line before `#SUP:`."""
-    return _SPMF_MEASURES.sub("", text)
+    """A line of SPMF or FIMI, which is a hide file's line before `#SUP:` or the support."""
+    return _FIMI_SUPPORT.sub(r"\1", _SPMF_MEASURES.sub("", text))
 
 
 def bracketed_sides(text: str, vocabulary: Vocabulary) -> Sides | None:
     """The items of one or two bracketed groups, if nothing but figures stands around them."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _FIMI_SUPPORT.match(text) or _NO_PATTERN.fullmatch(text):
         return None
     text = _SCALAR.sub(r"\1", _NAMED_MEASURES.sub("", _ROW_NUMBER.sub("", text)))
     groups = ["".join(found) for found in _GROUP.findall(text)]
