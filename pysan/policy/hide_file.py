@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pysan.errors import InputError
 from pysan.feedback import warn
-from pysan.policy.misreadings import item_among_words, why_not_a_name
+from pysan.policy.misreadings import item_among_words, why_not_a_name, why_not_a_selector
 from pysan.policy.pattern_tables import (
     frame_columns,
     pattern_columns,
@@ -109,6 +109,15 @@ def refuse_misreading(name: Name, line: Line, vocabulary: Vocabulary) -> None:
         cause = "names a column, and --items has none of that name"
     if cause is None and "," not in line.text and (item := item_among_words(line.text.split(), vocabulary)):
         cause = f"may be a part of the item {item!r}"
+    _refuse_for(cause, name, line)
+
+
+def refuse_misread_selector(name: Name, line: Line, vocabulary: Vocabulary) -> None:
+    """For a selector that matches no item: stop if it shows that its line was not understood."""
+    _refuse_for(why_not_a_selector(name.text, vocabulary), name, line)
+
+
+def _refuse_for(cause: str | None, name: Name, line: Line) -> None:
     if cause is not None:
         raise InputError(
             f"{line.origin} is not understood: {name.text[:200]!r} {cause}. "

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from pysan.errors import InputError, did_you_mean
 from pysan.feedback import notice, warn
-from pysan.policy.hide_file import Name, Sides, read_line, refuse_misreading
+from pysan.policy.hide_file import Name, Sides, read_line, refuse_misread_selector, refuse_misreading
 from pysan.policy.patterns import Line, Pattern, Written
 from pysan.policy.selectors import ANY, ItemTable, Members, Selector, select_items
 from pysan.policy.settings import Hiding
@@ -80,6 +80,7 @@ class Matcher:
         if members:
             return members if len(members) > 1 or ANY in name.text or "=" in name.text else min(members)
         if members is not None:
+            refuse_misread_selector(name, line, self._vocabulary)
             self._report_absent(name.text, f"{line.origin}: the selector {name.text[:200]!r} matches no item.")
             return members
         refuse_misreading(name, line, self._vocabulary)

@@ -10,6 +10,16 @@ from pysan.policy.vocabulary import Vocabulary
 _CONNECTIVES = {"and", "or", "with", "then", "if", "implies", "plus", "vs"}
 _SEPARATORS = r"[;|#:\t\u2190-\u21ff\u27f5-\u27ff\u2227\uff0c\u3001]|<-|<="
 _MARKS = rf"{_SEPARATORS}|[&+/=<>^~()\[\]{{}}'\"\u2018-\u201f]|\s(?:-|and|AND|with)\s"
+# What a list in a document puts before an item and after it.
+_BEFORE = r"^(?:[-\u2022\u2013]\s+|\d+\.\s+|(?:and|or)\s+|[`\u00ab])"
+_AFTER = r"(?:[.`\u00bb]|\s(?://|--)\s.*|\s\((?:supp\w*\W+)?[\d.]+%?\))$"
+
+
+def why_not_a_selector(name: str, vocabulary: Vocabulary) -> str | None:
+    """Why a text with * that matches no item cannot be taken for a selector of absent ones."""
+    if name.startswith("* ") and vocabulary.find(name[2:].strip()) is not None:
+        return "is an item after a bullet"
+    return "is more than one name" if re.search(r"\*\s+\*|\*\s*[;|]|[;|]\s*\*|\s#\s", name) else None
 
 
 def why_not_a_name(name: str, vocabulary: Vocabulary) -> str | None:
@@ -33,6 +43,10 @@ def why_not_a_name(name: str, vocabulary: Vocabulary) -> str | None:
     beside_figures = re.sub(r"^(?:[\d.%]+ {2,}|\d*\.\d+ )+|(?: {2,}[\d.%]+| +(?:\d*\.\d+|[\d.]+%))+$", "", name)
     if vocabulary.find(beside_figures) is not None:
         return "is an item beside a figure"
+    if vocabulary.find(bare := re.sub(f"{_BEFORE}|{_AFTER}", "", name).strip()) is not None:
+        return f"holds the item {bare!r}"
+    if name.endswith((";", ":")):
+        return "ends in a separator"
     return None
 
 
