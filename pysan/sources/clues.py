@@ -9,7 +9,9 @@ PRESENT = ("true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "✓")
 ABSENT = ("", "false", "f", "no", "n", "?", "-", "na", "n/a", "nan", "null", "none", "falsch", "faux", "falso")
 # What R, pandas, databases and spreadsheets print for a missing value.
 MISSING = ("null", "\\n", "na", "<na>", "n/a", "#n/a", "nan", "none", "(blank)")
-# What they call a row or column of totals. The last few are also names of goods.
+# What people write for "as above".
+DITTOS = ('"', "''", "\u3003", "\u201d", "\u201e", "ditto", "-", "--", "\u2013", "\u2014", ".")
+# Names for a row or column of totals. The last few are also names of goods.
 PLAIN_TOTALS = ("total", "totals", "subtotal", "sub total", "grand total", "total result")
 TOTALS = (
     *PLAIN_TOTALS,
@@ -100,6 +102,10 @@ def is_mark(value: str) -> bool:
 
 def is_blank(value: str) -> bool:
     return not value or value.lower() in MISSING
+
+
+def is_blank_tid(value: str) -> bool:
+    return is_blank(value) or value.lower() in DITTOS
 
 
 def is_absent(value: str) -> bool:

@@ -42,7 +42,7 @@ def stage_source(engine: Engine, source: Source, request: Request) -> Baskets:
             for message in said.notices:
                 notice(message)
         baskets = replace(baskets, interpretation=arranged.interpretation)
-        baskets = _with_blanks(baskets, arranged, list(filter(clues.is_blank, words)))
+        baskets = _with_blanks(baskets, arranged, list(filter(clues.is_blank_tid, words)))
         baskets = _with_rounding(baskets, tids.find_rounded(pairs, words))
     return with_column_owners(baskets, request.policy.editing) if request.policy else baskets
 
@@ -128,7 +128,7 @@ def _only_data(arranged: Arranged, first: Sequence[str], words: Sequence[str], r
             conditions += [tids.is_total(tid), as_text(tid).isin(*totals)]
         else:
             warn(f"The rows whose tid is {totals[0]!r} are read as one transaction. If they are totals, remove them.")
-    if reading.blank_tids and (missing := list(filter(clues.is_blank, words))):
+    if reading.blank_tids and (missing := list(filter(clues.is_blank_tid, words))):
         notice(f"Left out the rows whose tid is {missing[0]!r}.")
         conditions.append(as_text(tid).isin(*missing))
     if not conditions:

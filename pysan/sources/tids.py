@@ -23,7 +23,9 @@ def row_order(engine: Engine) -> exp.Expr:
 
 
 def is_blank(value: exp.Expr) -> exp.Expr:
-    return exp.Coalesce(this=_folded(value), expressions=[exp.Literal.string("")]).isin("", *clues.MISSING)
+    return exp.Coalesce(this=_folded(value), expressions=[exp.Literal.string("")]).isin(
+        "", *clues.MISSING, *clues.DITTOS
+    )
 
 
 def is_total(value: exp.Expr) -> exp.Expr:
@@ -38,7 +40,7 @@ def _folded(value: exp.Expr) -> exp.Expr:
 
 def is_on_first_lines(keys: Sequence[Sequence[str]], items: Sequence[str]) -> bool:
     """Whether the first rows leave no doubt that an order's id is on its first line only."""
-    rows = [(key, all(map(clues.is_blank, key))) for key, item in zip(keys, items, strict=True) if item or any(key)]
+    rows = [(key, all(map(clues.is_blank_tid, key))) for key, item in zip(keys, items, strict=True) if item or any(key)]
     ids = [key for key, blank in rows if not blank and not clues.names_total(key[0])]
     runs = sum(blank and not above for (_, above), (_, blank) in pairwise(rows))
     return runs >= 4 and not rows[0][1] and len(set(ids)) == len(ids)
@@ -81,7 +83,7 @@ def find_words(
 ) -> list[str]:
     """A few of the text tids that may be totals, missing values, headings or, among numbers, a spreadsheet's."""
     forms = (str, str.upper, str.title, str.capitalize)
-    words = {form(word) for word in (*clues.TOTALS, *clues.MISSING) for form in forms}
+    words = {form(word) for word in (*clues.TOTALS, *clues.MISSING, *clues.DITTOS) for form in forms}
     words |= {word.replace(" ", "\u00a0") for word in words}
     tests = [as_text(tid).isin(*sorted({*words, *headings, "NaN"}))]
     # Each test by itself, since DuckDB would compare a tid with every word if they were joined by OR.
