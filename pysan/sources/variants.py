@@ -12,6 +12,9 @@ from pysan.sources.item_names import spelling_key, tidy, without_quantities
 
 _RECORDS = re.compile(r"""\[?\s*\{\s*["'][^"']*["']\s*:""")
 _FIELD_VALUE = re.compile(r""":\s*("[^"]*"|'[^']*'|[0-9.]+)""")
+# What stays on an item when a line is split at its commas alone: an id, and a list's brackets and quotes.
+_LINE_START = re.compile(r"""(?:\w*\d: +|\[?\w*\d\]?\s+(?=[\[{(]))?(?:(?:CompactBuffer|List)?[(\[{]+)?['"]?""")
+_LINE_END = "'\")]};"
 
 
 class Difference(Enum):
@@ -19,6 +22,7 @@ class Difference(Enum):
     QUANTITY = "quantity"  # 2 x tea
     UNSEEN = "unseen"  # an invisible space, or 101.0
     NUMBER = "number"  # 007 and 7, or 1.10 and 1.1, which may well be two codes
+    STRAY = "stray"  # tea;; or T7: tea or {tea, from a line that was split wrongly
     AFFIX = "affix"  # product_tea, as pandas names a flag; or oat.milk, as R names a column
 
 
@@ -48,6 +52,8 @@ def find_variants(labels: Sequence[str], names: Collection[str], reading: Readin
                 yield name, dropped | (spelled if text != name else set())
         if part in affixed:
             yield affixed[part], {Difference.AFFIX}
+        elif not exact and not lists:
+            yield from ((name, {Difference.STRAY}) for name in _without_strays(part) if name in names)
 
     found = {
         (label, name): Variant(label, name, frozenset(differences | ({Difference.LIST} if label in lists else set())))
@@ -77,6 +83,17 @@ def _lists(labels: Sequence[str], one_row_each: bool) -> dict[str, list[str]]:
         for label, parts in split.items()
         if label.startswith(("['", '["')) or (parts[1:] and known.issuperset(parts))
     }
+
+
+def _without_strays(label: str) -> list[str]:
+    """What the label may be without them. A name may end in a bracket of its own, or be in a pair of them."""
+    start = match.end() if (match := _LINE_START.match(label)) else 0
+    ends = range(len(label.rstrip(_LINE_END)), len(label) + 1)[:8]
+    return [name for end in ends if (name := label[start:end]) != label and not _is_bracketed(label, name)]
+
+
+def _is_bracketed(label: str, name: str) -> bool:
+    return label in (f"({name})", f"[{name}]", f"{{{name}}}")
 
 
 def _affixed(labels: Sequence[str], absent: Collection[str]) -> Iterator[tuple[str, str]]:

@@ -63,6 +63,9 @@ def _as_reading(variants: Sequence[Variant], taken: TakenReading) -> OtherReadin
         refusal |= {"layout": "long"} if shape.layout == "long" else {"spellings": "keep"}
     if Difference.QUANTITY in differences:
         flags["quantities"], refusal["quantities"] = "drop", "keep"
+    if Difference.STRAY in differences:
+        steps.append("export the table with nothing but one kind of separator between its items")
+        refusal["spellings"] = "keep"
     if differences & {Difference.UNSEEN, Difference.NUMBER, Difference.AFFIX}:
         refusal["spellings"] = "keep"
         if other_name := next((each.label for each in variants if _needs_other_name(each, taken)), None):
