@@ -10,7 +10,7 @@ from pysan.sources.detect.columns import is_list, long_columns
 from pysan.sources.detect.in_one_cell import joined_names, printed_lists, several_in_item_column
 from pysan.sources.detect.onehot import column_per_item
 from pysan.sources.detect.records import line_items
-from pysan.sources.detect.spread import any_columns, column_groups, numbered_columns
+from pysan.sources.detect.spread import any_columns, column_groups, continued_columns, numbered_columns
 from pysan.sources.detect.table import BasketPerRow, ItemPerRow, Layout, SampledTable
 from pysan.sources.interpretation import ROW_NUMBERS, Inference, Sureness
 
@@ -30,7 +30,14 @@ def list_column(table: SampledTable) -> Inference[BasketPerRow] | None:
 
 # These look into the item's column, so they are tried even where names or flags say that a row is an item.
 CELL_RULES: tuple[LayoutRule, ...] = (line_items, list_column, printed_lists, several_in_item_column)
-ROW_RULES: tuple[LayoutRule, ...] = (column_groups, column_per_item, numbered_columns, joined_names, any_columns)
+ROW_RULES: tuple[LayoutRule, ...] = (
+    column_groups,
+    continued_columns,
+    column_per_item,
+    numbered_columns,
+    joined_names,
+    any_columns,
+)
 
 
 def find_layout(table: SampledTable) -> Inference[Layout]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from sqlglot import exp
 
@@ -43,6 +44,32 @@ def column_groups(table: SampledTable) -> Inference[BasketPerRow] | None:
     return _spread(table, cells).after(
         Inference(None, f"{cells[0].name} repeats in groups of columns", Sureness.LIKELY)
     )
+
+
+def continued_columns(table: SampledTable) -> Inference[BasketPerRow] | None:
+    """item, item.1, item.2, or items, Unnamed: 2: pandas' names for headings that repeat or are missing."""
+    if table.reading.layout == "onehot" or table.reading.item or not table.engine.can.sample_cheaply:
+        return None
+    first = next((each for each in table.named_items if each in table.free), None)
+    if first is None:
+        return None
+    stems = (clues.stem(table.heading(first)), "unnamed")
+    cells = list(
+        takewhile(lambda each: clues.stem(table.heading(each)) in stems, table.free[table.free.index(first) :])
+    )
+    ids = table.tid or table.columns.usual(clues.names_tid)
+    if len(cells) < 2 or (ids and not table.are_distinct(*ids)):
+        return None
+    rows = table.rows(cells)
+    if all(clues.is_flag(cell) for row in rows for cell in row[1:]) or not _share_values(rows):
+        return None
+    return _spread(table, cells).after(Inference(None, f"the columns after {first.name} continue it", Sureness.LIKELY))
+
+
+def _share_values(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether most values of the later columns also stand in the first."""
+    firsts, others = {row[0] for row in rows}, [cell for row in rows for cell in row[1:] if not clues.is_blank(cell)]
+    return 2 * sum(cell in firsts for cell in others) > len(others)
 
 
 def numbered_columns(table: SampledTable) -> Inference[BasketPerRow] | None:
