@@ -26,7 +26,9 @@ def find_leading(rows: Rows, first_column: str, padding: str) -> Inference[Leadi
         return Inference(Leading(1), "the first cell counts the others", Sureness.LIKELY)
     answers = (rule(rows, (first_column,)) for rule in RULES) if len(rows) > 2 else ()
     found = next(filter(None, answers), Inference(Leading(), "", Sureness.SURE))
-    if found.value.cells and are_counts([cells[1:] or [""] for cells in rows]):
+    rest = [cells[1:] or [""] for cells in rows]
+    second_ids = len(rows) >= _ENOUGH and ids_of_their_own_form(rest, (first_column,))
+    if found.value.cells and (are_counts(rest) or second_ids):
         return found.about(Leading(2, found.value.has_ids))
     return found
 
@@ -63,7 +65,8 @@ def ids_that_never_recur(rows: Rows, tid: tuple[str]) -> Inference[Leading] | No
         return None
     others = Counter(cell for cells in rows for cell in cells[1:] if cell)
     rising = bool(numbers := _whole_numbers(rows)) and numbers == sorted(numbers)
-    if others and len(others) * 2 <= others.total() and (rising or others.keys().isdisjoint(firsts)):
+    shuffled = bool(numbers) and max(numbers) - min(numbers) < len(rows)
+    if others and len(others) * 2 <= others.total() and (rising or shuffled or others.keys().isdisjoint(firsts)):
         return Inference(Leading(1, has_ids=True), "no first cell comes twice", Sureness.GUESS, (_are_items(tid),))
     return None
 

@@ -25,6 +25,9 @@ def column_per_item(table: SampledTable) -> Inference[BasketPerRow] | None:
     marks = [each for each in table.free if _holds_marks(table, each)]
     tid = table.tid or _find_index(table, marks, flags)
     marks = [each for each in marks if each not in tid and not clues.names_index(table.heading(each))]
+    serials = [each for each in marks if _is_serial(table, each)]
+    if len(serials) <= 2 < len(flags.intersection(marks)):
+        marks = [each for each in marks if each not in serials]
     others = len(table.free) - len(marks) - len(set(tid) & set(table.free))
     totals = _find_totals(table, marks, flags, tid)
     marks = [each for each in marks if each not in totals and table.heading(each) != "(blank)"]
@@ -97,6 +100,13 @@ def _holds_marks(table: SampledTable, each: Column) -> bool:
     values = table.sample[each]
     odd = {value for value in set(values) if not clues.is_mark(value)}
     return table.engine.can.parse_cells and sum(value in odd for value in values) * 2 < max(1, len(values))
+
+
+def _is_serial(table: SampledTable, each: Column) -> bool:
+    """A further index or id: a whole number that no two rows share."""
+    values = table.sample[each]
+    is_total = clues.names_total(table.heading(each))
+    return len(values) >= 20 and not is_total and all(map(str.isdecimal, values)) and table.are_distinct(each)
 
 
 def _is_boolean(each: Column) -> bool:
