@@ -15,6 +15,7 @@ DITTOS = ('"', "''", "\u3003", "\u201d", "\u201e", "ditto", "-", "--", "\u2013",
 PLAIN_TOTALS = ("total", "totals", "subtotal", "sub total", "grand total", "total result")
 TOTALS = (
     *PLAIN_TOTALS,
+    *("total:", "totals:", "subtotal:", "grand total:", "sum:", "summe:", "gesamt:", "col_total", "column_total"),
     *("gesamt", "gesamtergebnis", "summe", "total général", "total general", "totale", "totale complessivo"),
     *("totaal", "eindtotaal", "итого", "общий итог", "合计", "总计", "総計", "sum", "all", "(all)", "__all__"),
 )
