@@ -14,17 +14,21 @@ _KEPT_AS_TEXT = re.compile(r"""="([0-9.]+)"|'([0-9.]+)""")  # how exports stop a
 
 _AMOUNT = r"(?P<amount>[0-9]+(?:[.,][0-9]+)?)"
 _QTY = r"(?:qty|quantity)\.?\s*[:=]?\s*"
+_PRICE = r"(?:@\s*[$\u00a3\u20ac]?[0-9.,]+|\([$\u00a3\u20ac][0-9.,]+\)|- [$\u00a3\u20ac][0-9.,]+)"
 _MARKED = tuple(
     re.compile(form, re.IGNORECASE | re.DOTALL)
     for form in (
-        rf"{_AMOUNT}\s*(?:(?:x|pcs|pc)\s|[\u00d7*])\s*(?P<name>.+)",
+        rf"{_AMOUNT}\s*(?:(?:x|pcs|pc)\s|[\u00d7*])\s*(?P<name>.+?)(?:\s+{_PRICE})?",
         rf"(?:\(|\[|x|{_QTY}){_AMOUNT}\s*x?[)\]]?\s+(?P<name>.+)",
         rf"(?P<name>.+?)\s*(?:\sx|[\u00d7*=:]|->|\s(?:-\s*)?{_QTY})\s*{_AMOUNT}",
         rf"(?P<name>.+?)\s*[(\[]\s*(?:x\s*|\u00d7\s*|{_QTY})?{_AMOUNT}\s*(?:x|pcs)?[)\]]",
         rf"(?P<name>.+?)\s+(?:-\s*)?{_AMOUNT}\s*(?:x|pcs)",
     )
 )
-_BARE = tuple(re.compile(form) for form in (rf"{_AMOUNT}(?:\s+|x)(?P<name>.+)", rf"(?P<name>.+?)\s+(?:-\s+)?{_AMOUNT}"))
+_BARE = (
+    re.compile(rf"{_AMOUNT}(?:\s+(?:-\s+)?|x)(?P<name>.+)"),
+    re.compile(rf"(?P<name>.+?)(?:\s*[@|]\s*|,\s+|\s+(?:-\s+)?){_AMOUNT}"),
+)
 
 
 def tidy(label: str) -> str:
