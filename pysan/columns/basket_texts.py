@@ -39,7 +39,7 @@ def find_real_ids(profile: Profile) -> Iterator[Giveaway]:
         tids, values = ([texts[row] for row in sample.starts] for texts in map(sample.texts, ("tid", column.staged)))
         if column.type in TIMES or len(set(values)) < MOSTLY * len(values):
             continue
-        if sum(map(_has_id, values, tids)) >= MOSTLY * len(tids):
+        if sum(map(has_id, values, tids)) >= MOSTLY * len(tids):
             yield Giveaway(column, GiveawayKind.REAL_ID, "holds the real tid beside its pseudonym")
         elif len(set(values)) == len(values) >= 10 and _is_id(profile, column):
             yield Giveaway(column, GiveawayKind.REAL_ID, "holds another id of each transaction beside its pseudonym")
@@ -51,7 +51,7 @@ def _is_id(profile: Profile, column: ColumnReading) -> bool:
     return not is_amount and sample.is_per_transaction(column.staged)
 
 
-def _has_id(text: str, tid: str) -> bool:
+def has_id(text: str, tid: str) -> bool:
     return tid in text and re.search(rf"(?<![0-9])0*{re.escape(tid)}(?![0-9])", text) is not None
 
 

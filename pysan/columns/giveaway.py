@@ -17,6 +17,7 @@ class GiveawayKind(StrEnum):
     BASKET_TEXT = "basket text"
     LINE_NUMBERS = "line numbers"
     REAL_ID = "real id"
+    ORIGIN = "origin"
 
 
 @dataclass(frozen=True)

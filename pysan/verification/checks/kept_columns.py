@@ -4,8 +4,11 @@ import json
 
 from pysan.columns.giveaway import Giveaway, GiveawayKind
 from pysan.columns.giveaways import find_giveaways
+from pysan.columns.origins import find_origins
 from pysan.columns.profile import Profile
+from pysan.columns.second_table import order_columns
 from pysan.feedback import warn
+from pysan.sources.baskets import Shape
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.viewing import profiles
 
@@ -14,6 +17,7 @@ _EFFECTS = {
     GiveawayKind.BASKET_TEXT: "so it shows the edits",
     GiveawayKind.LINE_NUMBERS: "whose gaps show the edits",
     GiveawayKind.REAL_ID: "so the pseudonyms hide nothing",
+    GiveawayKind.ORIGIN: "so a moved row shows where it came from",
 }
 
 
@@ -21,7 +25,13 @@ def check(evidence: Evidence) -> Finding:
     if not evidence.release.shape.kept:
         return Finding.not_asked("The release has no further columns.", giveaways=[])
     known = profiles(evidence)
-    found = [each for each in find_giveaways(known.unedited) if _gives_away(each, evidence)]
+    suspects = find_giveaways(known.unedited)
+    if evidence.policy.editing.edit == "move":
+        shape = (evidence.original.baskets if evidence.original else evidence.release).shape
+        # A second table's columns go with the transaction, even where only the release has one.
+        others = {each.reading.column.name for each in suspects} | _of_second_table(evidence.release.shape)
+        suspects += find_origins(known.unedited, others | {shape.further[name].name for name in shape.per_transaction})
+    found = [each for each in suspects if _gives_away(each, evidence)]
     for each in found:
         advice = _advice(each, found, known.release, evidence.policy.viewing.renumber)
         warn(f"The kept column {each.reading.column.name} {each.holds}, {_EFFECTS[each.kind]}. {advice}")
@@ -33,6 +43,10 @@ def check(evidence: Evidence) -> Finding:
     return Finding.of([], reason, giveaways=figures)
 
 
+def _of_second_table(shape: Shape) -> set[str]:
+    return {shape.staged[name].name for name in order_columns(shape)}
+
+
 def _gives_away(giveaway: Giveaway, evidence: Evidence) -> bool:
     if giveaway.kind is GiveawayKind.REAL_ID:
         return True
@@ -40,7 +54,9 @@ def _gives_away(giveaway: Giveaway, evidence: Evidence) -> bool:
     original, known = evidence.original, profiles(evidence)
     if giveaway.reading.column.name.casefold() in rewritten:
         return False  # the check of rewritten columns looks at it
-    if original and (original.edited_here or not original.differences.changed_transactions):
+    # With --within, rows may have moved only between transactions that agree on the column.
+    may_agree = giveaway.kind is GiveawayKind.ORIGIN and giveaway.residual is not None
+    if original and ((original.edited_here and not may_agree) or not original.differences.changed_transactions):
         return original.differences.changed_transactions > 0
     # Whoever made the release may have brought the column into line.
     now, before = _disagreeing(giveaway, known.release), _disagreeing(giveaway, known.unedited) if original else 0
