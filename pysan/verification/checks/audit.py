@@ -1,7 +1,7 @@
 """Under strong protection, no analysis of the audit finds a secret."""
 
 from pysan.auditing.examine import run_audit
-from pysan.feedback import stage
+from pysan.feedback import stage, warn
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.viewing import profiles, viewed_tables
 from pysan.views.derived import derive_views
@@ -19,5 +19,11 @@ def check(evidence: Evidence) -> Finding:
         views = [*policy.viewing.view, *derive_views(counts, policy, profile)]
         audit = run_audit(evidence.counts, release, source, views, earlier)
     found = audit.found
+    if evidence.goal.selectors and original is None:
+        # In the release a selector covers only what can still be mined, and so nothing that was hidden.
+        gap = "The patterns that the selectors hid were not audited: only the original tells which they are."
+        warn(f"{gap} Give --original.")
+        if not found:
+            return Finding.not_made(gap, found=0, audit=audit.figures())
     reason = f"No analysis finds a secret within {audit.guesses:,} guesses."
     return Finding.of(map(audit.clause, found), reason, found=len(found), audit=audit.figures())
