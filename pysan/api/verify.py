@@ -1,7 +1,7 @@
 """`verify`: judge a release, whoever made it."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from os import PathLike
 from typing import Unpack
@@ -108,13 +108,23 @@ def _policy(release: object, original: object, policy: Policy) -> tuple[Policy, 
 
 
 def _alone(stack: ExitStack, release: object, orders: object, policy: Policy) -> tuple[Baskets, Verdict]:
-    baskets = require_all_rows(stack.enter_context(open_baskets(release, policy)))
+    baskets = require_all_rows(_open_alone(stack, release, policy))
     baskets = with_orders(baskets, orders, policy, is_release=True)
     counts = count_source(baskets)
     goal = read_goal(counts, policy, "A release may rightly lack it; give --original to check the name.")
     goal = with_selected(goal, policy, counts, before_edits=False)
     check_goal(goal, policy, counts.transaction_count)
     return baskets, judge(counts, goal, policy, None, _previous(release, counts, policy, counts.vocabulary))
+
+
+def _open_alone(stack: ExitStack, release: object, policy: Policy) -> Baskets:
+    """The policy names the source's tid. If that has several columns, their pseudonym is one."""
+    tid = policy.reading.tid
+    if policy.release_columns.tids == "pseudonyms" and tid[1:]:
+        joined = replace(policy, reading=replace(policy.reading, tid=("_".join(tid),)))
+        with suppress(InputError):
+            return stack.enter_context(open_baskets(release, joined))
+    return stack.enter_context(open_baskets(release, policy))
 
 
 def _previous(release: object, counts: TableCounts, policy: Policy, vocabulary: Vocabulary) -> PreviousReleases:
