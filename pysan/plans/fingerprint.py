@@ -11,8 +11,8 @@ from pysan.sources.baskets import Baskets, Shape, joined_tid
 
 
 def fingerprint_query(rows: exp.Expr, shape: Shape) -> exp.Expr:
-    """It covers what a release would hold: the tid, the item and any kept column, repeated rows included."""
-    fields = [_field(name, source) for name, source in shape.staged.items()]
+    """It covers the tid, the item, any kept column and any that --within or --value reads, with repeated rows."""
+    fields = [_field(name, source) for name, source in shape.copied.items()]
     row_text = reduce(lambda text, field: exp.DPipe(this=text, expression=field), fields)
     return statement("plans/fingerprint", staged=rows, row_text=with_native_lengths(row_text))
 
