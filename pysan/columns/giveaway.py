@@ -18,6 +18,7 @@ class GiveawayKind(StrEnum):
     LINE_NUMBERS = "line numbers"
     REAL_ID = "real id"
     ORIGIN = "origin"
+    MEASURE = "measure"
 
 
 @dataclass(frozen=True)

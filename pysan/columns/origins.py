@@ -1,4 +1,4 @@
-"""Finding the columns by which a moved row tells which transaction it left."""
+"""Finding the columns by which a moved or replaced row tells what it was."""
 
 from collections.abc import Collection, Iterator
 
@@ -24,6 +24,21 @@ def find_origins(profile: Profile, passed_over: Collection[str]) -> Iterator[Giv
         elif _tells_baskets_apart(profile.sample, column):
             holds = "has one value in each transaction, but is not among --transaction-columns"
             yield Giveaway(column, GiveawayKind.ORIGIN, holds, f"GREATEST(COUNT(DISTINCT {column.written}) - 1, 0)")
+
+
+def find_measures(profile: Profile, passed_over: Collection[str]) -> Iterator[Giveaway]:
+    """Numbers that go with the item and yet vary, as an age does with its band. A replaced row keeps its old one."""
+    for column in profile.further if profile.baskets.row_count else ():
+        if column.type in NUMBERS and column.column.name not in passed_over and _goes_with_item(profile.sample, column):
+            yield Giveaway(column, GiveawayKind.MEASURE, "has a range of values for each item")
+
+
+def _goes_with_item(sample: Sample, column: ColumnReading) -> bool:
+    """Whether the item explains most of the variance of the column's ranks."""
+    ranks, items = np.unique(sample.numbers(column.staged), return_inverse=True)[1], sample.codes("item")
+    sizes = np.bincount(items)
+    rest = ranks - (np.bincount(items, ranks) / sizes)[items]
+    return bool(len(items) >= 5 * len(sizes) and rest.var() < (1 - MOSTLY) * ranks.var())
 
 
 def _holds_tid(sample: Sample, column: ColumnReading) -> bool:

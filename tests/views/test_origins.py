@@ -1,5 +1,6 @@
-"""A column by which a moved row tells where it came from draws a warning."""
+"""A column by which a moved or replaced row tells what it was draws a warning."""
 
+import random
 from datetime import datetime, timedelta
 
 import pyarrow as pa
@@ -41,3 +42,15 @@ def test_a_column_that_ties_a_moved_row_to_its_old_transaction_is_named(settings
     report = pysan.sanitize(TABLE, keep_all=True, derived_views="off", **POLICY, **settings)
     assert [each["column"] for each in report["giveaways"] if each["kind"] == "origin"] == named
     assert sum("shows where it came from" in warning for warning in report["warnings"]) == len(named)
+
+
+def test_a_measure_that_a_replaced_row_keeps_is_named():
+    draw = random.Random(2)
+    cells = [(tid, attribute, draw.randint(1, 3)) for tid in range(120) for attribute in "abc"]
+    rows = [
+        {"tid": tid, "item": f"{name}{band}", "band": band, "age": 10 * band + draw.randrange(10), "ward": tid % 7}
+        for tid, name, band in cells
+    ]
+    policy = POLICY | {"hide": ["a1, b1"], "min_support": 6}
+    report = pysan.sanitize(pa.Table.from_pylist(rows), edit="replace", keep_all=True, derived_views="off", **policy)
+    assert [(each["column"], each["kind"]) for each in report["giveaways"]] == [("age", "measure")]

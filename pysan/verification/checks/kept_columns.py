@@ -4,7 +4,7 @@ import json
 
 from pysan.columns.giveaway import Giveaway, GiveawayKind
 from pysan.columns.giveaways import find_giveaways
-from pysan.columns.origins import find_origins
+from pysan.columns.origins import find_measures, find_origins
 from pysan.columns.profile import Profile
 from pysan.columns.second_table import order_columns
 from pysan.feedback import warn
@@ -18,6 +18,7 @@ _EFFECTS = {
     GiveawayKind.LINE_NUMBERS: "whose gaps show the edits",
     GiveawayKind.REAL_ID: "so the pseudonyms hide nothing",
     GiveawayKind.ORIGIN: "so a moved row shows where it came from",
+    GiveawayKind.MEASURE: "so a replaced row shows what it was",
 }
 
 
@@ -26,11 +27,12 @@ def check(evidence: Evidence) -> Finding:
         return Finding.not_asked("The release has no further columns.", giveaways=[])
     known = profiles(evidence)
     suspects = find_giveaways(known.unedited)
-    if evidence.policy.editing.edit == "move":
+    if not (editing := evidence.policy.editing).deletes:
         shape = (evidence.original.baskets if evidence.original else evidence.release).shape
         # A second table's columns go with the transaction, even where only the release has one.
         others = {each.reading.column.name for each in suspects} | _of_second_table(evidence.release.shape)
-        suspects += find_origins(known.unedited, others | {shape.further[name].name for name in shape.per_transaction})
+        others |= {shape.further[name].name for name in (*shape.per_transaction, *shape.per_item)}
+        suspects += (find_origins if editing.edit == "move" else find_measures)(known.unedited, others)
     found = [each for each in suspects if _gives_away(each, evidence)]
     for each in found:
         advice = _advice(each, found, known.release, evidence.policy.viewing.renumber)
