@@ -115,6 +115,8 @@ def _findable(report: Figures) -> Iterator[str]:
         yield f"Yes: {exposed:,} of them can be mined."
     elif audit and report["found"]:
         yield f"Yes: the audit finds {report['found']:,} of {len(report['patterns']):,}."
+    elif audit and not findings.passed_audit(report):
+        yield "Not by mining. The audit could not look for them."
     elif audit:
         analyses = f"{len(audit['analyses'])} analyses, with {audit['guesses']:,} guesses each,"
         yield f"Not by the audit's {analyses} and not by mining. That is evidence, not a proof."

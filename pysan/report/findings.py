@@ -31,8 +31,12 @@ def verdict(report: Figures) -> str:
         return f"PASSED{warned}: no pattern of a selector's shape can be mined."
     patterns = {1: "the pattern", 2: "both patterns"}.get(total, f"all {total:,} patterns")
     tense = "will be" if report["command"] == "plan" else "is" if total == 1 else "are"
-    audited = ", and the audit finds nothing" if report.get("audit") else ""
+    audited = ", and the audit finds nothing" if passed_audit(report) else ""
     return f"PASSED{warned}: {patterns} {tense} hidden{audited}."
+
+
+def passed_audit(report: Figures) -> bool:
+    return any(check["check"] == "audit" and check["status"] == "passed" for check in report["checks"])
 
 
 def warnings(report: Figures) -> list[str]:

@@ -28,14 +28,19 @@ def note_text(policy: Policy) -> str:
 def _exact(policy: Policy) -> str:
     editing = policy.editing
     if editing.deletes or editing.delete_unplaced:
-        adds = policy.search.allow_inserts or find_method(policy.search.method).edit_kinds != ("delete",)
+        adds = (
+            policy.hiding.cover
+            or policy.search.allow_inserts
+            or find_method(policy.search.method).edit_kinds != ("delete",)
+        )
         if adds or not editing.deletes:
             return "No total is promised to be exact. Rows may have been left out, changed or added."
         return "No total is promised to be exact, since rows may have been left out. No row was added."
     if editing.edit == "replace":
         return "Exact: the number of transactions, and the number of items in each. Some values were replaced."
     # An expression may name a column that is not released, which is not the recipient's to learn.
-    released = policy.release_columns.keep_all or all(each in policy.release_columns.keep for each in editing.within)
+    columns = policy.release_columns
+    released = (columns.keep_all and columns.tids != "pseudonyms") or set(editing.within) <= set(columns.keep)
     groups = f", overall and for each {' and '.join(editing.within)}" if editing.within and released else ""
     return (
         "Exact: the number of rows, the number of transactions, and for each item the number of its transactions "

@@ -1,5 +1,6 @@
 """A file or frame as the table that it is, with no search for a tid, an item or a layout."""
 
+import re
 from contextlib import ExitStack
 from os import PathLike
 
@@ -7,6 +8,7 @@ import pyarrow as pa
 
 from pysan.engines.duckdb import DuckDBEngine, RefusedError
 from pysan.engines.statements import select_from
+from pysan.errors import InputError
 from pysan.policy.fields import path
 from pysan.policy.settings import Limits, Reading
 from pysan.sources.files import read_files
@@ -16,6 +18,9 @@ from pysan.sources.source import ReadContext
 
 def read_plain_table(source: object, limits: Limits, *, encoding: str | None = None) -> pa.Table:
     """The rows below the header. Cells of text files and workbooks stay text, and an empty one is NULL."""
+    if isinstance(source, str | PathLike) and (scheme := re.search(r"[\w+.-]{2,}:/", str(source))):
+        # The rest of a URL may hold a password.
+        raise InputError(f"Cannot read from {scheme[0]}/. Give a file, or a table beside the source.")
     with DuckDBEngine.open(limits) as engine, ExitStack() as cleanup:
         context = ReadContext(engine, Reading(layout="long", header="yes", encoding=encoding), None, cleanup)
         table = read_files(path(source), context) if isinstance(source, str | PathLike) else read_frame(source, context)

@@ -8,8 +8,9 @@ import pytest
 
 import pysan
 from pysan import InputError
-from pysan.policy.policy import Policy
+from pysan.policy.policy import Policy, load_policy
 from pysan.report.facts import source_name
+from pysan.report.note import note_text
 from pysan.report.terminal import summary
 from tests.helpers import as_baskets, as_table, random_baskets
 
@@ -91,3 +92,14 @@ def test_the_note_is_the_same_whatever_is_hidden(edit, promise, tmp_path):
     assert notes[0] == notes[1]
     assert promise in notes[0]
     assert not any(map(str.isdigit, notes[0]))
+
+
+def test_the_note_does_not_deny_the_rows_that_cover_adds():
+    assert "No row was added" in note_text(Policy())
+    assert "or added" in note_text(load_policy(None, {"cover": True, "max_disclosure": "20%"}))
+
+
+def test_a_url_for_the_item_table_is_refused_without_its_password():
+    with pytest.raises(InputError, match="Cannot read from postgresql://") as raised:
+        pysan.verify(TABLE, **GOAL, items="postgresql://me:hunter2@/shop")
+    assert "hunter2" not in str(raised.value)

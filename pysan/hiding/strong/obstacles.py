@@ -45,6 +45,6 @@ def _obstacle(audit: Audit, rounds: Rounds, secret: Pattern) -> tuple[str, str]:
     if editing.edit == "move":
         return (
             f"too few transactions{places.conditions} can take its items",
-            "Loosen --within, or give --delete-unplaced.",
+            "Loosen --within, or give --delete-unplaced." if editing.within else "Give --delete-unplaced.",
         )
     return "no edits that the policy allows remove that trace", "Try --edit move, or a higher --effort."
