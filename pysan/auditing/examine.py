@@ -124,7 +124,8 @@ def run_audit(
             for each in _examine(table, policy, scratch, gaps):
                 examinations[each.suspect.secret].append(each)
     if unranked := [str(table.name) for table in tables if table.ranked is None]:
-        gaps.append(f"The secrets were mined and counted, but not ranked, in {'; '.join(unranked)}.")
+        where = f"{len(unranked):,} of the views and unions" if unranked[1:] else unranked[0]
+        gaps.append(f"The secrets were mined and counted, but not ranked among guesses, in {where}.")
     return Audit(policy.protection.guesses_for(len(secrets)), examinations, tuple(dict.fromkeys(gaps)))
 
 

@@ -12,7 +12,7 @@ Figures = Mapping[str, Any]
 
 THRESHOLD_ONLY = (
     "Not at this threshold, but a lower one or a test of association may show them: "
-    "see `pysan audit` and --protect strong."
+    "see pysan audit and --protect strong."
 )
 
 
@@ -114,7 +114,7 @@ def hides_rules(report: Figures) -> bool:
 
 def changes(lost: int, to_keep: int, ghosts: int) -> str:
     share = f" ({percent(lost / to_keep)})" if lost else ""
-    return f"{lost:,} lost of the {to_keep:,} to keep{share}, and {counted(ghosts, 'ghost')}."
+    return f"{lost:,} lost of the {to_keep:,} to keep{share}, and {ghosts:,} falsely new."
 
 
 def method(report: Figures) -> str:

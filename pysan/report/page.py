@@ -82,7 +82,7 @@ def _method_details(report: Figures) -> Iterator[tuple[str, str]]:
     if not report["exposed"]:
         yield "Disclosure", findings.disclosure(report)
     for layer in report["layers"]:
-        if layer["supports"]:
+        if layer["itemsets"]:
             size = f"{'' if layer['complete'] else 'At least '}{counted(layer['itemsets'], 'itemset')}"
             supports = " to ".join(f"{support:,}" for support in dict.fromkeys(layer["supports"]))
             yield f"Layer {layer['layer']}", f"{size} at a support of {supports}, {layer['secrets']:,} of them secret."

@@ -52,7 +52,7 @@ def selected_in_pairs(
 def _selected_in_view(table: ViewedTable, view: View, confidence: Fraction | None) -> set[Pattern]:
     engine, staged, bound = table.baskets.engine, table.baskets.rows, table.binder.bind(view)
     thresholds = ViewThresholds(view, table.policy, table.goal, table.transaction_count, table.transaction_count)
-    sizes = engine.fetch(bound.slice_sizes(staged))
+    sizes = engine.fetch(bound.slice_sizes(staged)).sort_by("slice")
     min_counts = dict(enumerate(thresholds.hide_count(_ANY_PATTERN, n) for n in sizes["transactions"].to_pylist()))
     with engine.scratch() as scratch:
         numbers = scratch.load(pa.table({"label": sizes["slice"], "number": pa.array(list(min_counts), pa.int64())}))

@@ -94,7 +94,7 @@ def _extended(level: list[_Partial], counted: pa.Table, on_left: bool) -> tuple[
     """The next level with its supports, and one way to reach each of its members."""
     supports: dict[_Partial, int] = {}
     extensions = []
-    for row in counted.to_pylist():
+    for row in counted.sort_by([(name, "ascending") for name in ("slice", "pattern", "item")]).to_pylist():
         was, item = level[row["pattern"]] if level else _Partial(row["slice"]), {row["item"]}
         now = _Partial(was.slice, *((was.left | item, was.right) if on_left else (was.left, was.right | item)))
         if now not in supports and not item & (was.left | was.right):
@@ -104,7 +104,7 @@ def _extended(level: list[_Partial], counted: pa.Table, on_left: bool) -> tuple[
 
 
 def _confident(engine: Engine, pairs: exp.Table, rules: dict[_Partial, int], confidence: Fraction) -> list[_Partial]:
-    sides = list({(rule.slice, rule.left) for rule in rules})
+    sides = list(dict.fromkeys((rule.slice, rule.left) for rule in rules))
     listed = [
         {"id": number, "slice": part, "item": item, "item_count": len(left)}
         for number, (part, left) in enumerate(sides)
