@@ -105,7 +105,7 @@ def _item_names(baskets: Baskets, verdict: Verdict, shown: set[str]) -> dict[str
     else:
         column = table.column(wanted)
     if column is not None:
-        return {label: name for label, name in reversed(table.columns[column]) if label in labels}
+        return {label: name.strip() for label, name in reversed(table.columns[column]) if label in labels}
     return _names_in_rows(baskets, labels, wanted)
 
 

@@ -10,7 +10,7 @@ from pysan.report.text import cell, confidence, listed, printable, table
 
 _PATTERNS_LISTED = 6
 _OTHERS_LISTED = 3
-_LONGEST_NAME = 56
+_BESIDE_NAME = 30  # columns, for the support and the state
 _LABELS = {
     "leaves": "Leaves",
     "hidden": "Selectors",
@@ -62,7 +62,7 @@ def _patterns(report: Figures) -> list[str]:
     header = ["Pattern", "Support", *(["Confidence"] if rules else []), "State"]
     rows = [
         [
-            _shortened(findings.pattern_name(report, pattern), _LONGEST_NAME),
+            _shortened(findings.pattern_name(report, pattern), _width() - _BESIDE_NAME),
             _change(pattern["support_before"], pattern["support_after"]),
             *([_confidence(pattern)] if rules else []),
             findings.state(pattern) + findings.how_found(pattern),

@@ -11,6 +11,7 @@ from functools import cache
 import duckdb
 import pyarrow as pa
 import pytest
+from sqlglot import exp
 
 from pysan.engines.capabilities import CAPABILITIES
 from pysan.engines.duckdb import DuckDBEngine
@@ -54,6 +55,8 @@ def noting_answers(engine_class, is_source):
 
     def noted_fetch(engine, query):
         table = fetch(engine, query)
+        if isinstance(query, exp.Describe):
+            return table  # only DuckDB asks for a result's types by a statement
         # Which rows a LIMIT leaves is up to the engine.
         is_any = query.args.get("limit") and not query.args.get("order")
         note(engine, names_in(query), lambda: pa.table({"rows": [len(table)]}) if is_any else table)
