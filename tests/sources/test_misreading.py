@@ -207,3 +207,16 @@ def test_the_fields_of_line_items_can_be_kept(tmp_path):
     )
     release = pysan.sanitize(source, hide=["a"], min_support=2, item="sku", keep=["qty", "shop"], method="max-accuracy")
     assert release.release.to_pylist() == [{"id": 1, "sku": "a", "qty": 2, "shop": "x"}]
+
+
+def test_a_count_with_a_tids_name_is_doubted():
+    rows = [(tid, 1 + n * 7 % 25, item) for n, (tid, item) in enumerate(long_rows(BASKETS))]
+    source = table_of(rows, ["sale", "basket", "product"])
+    with pytest.raises(InputError, match=r"basket a count.*--tid sale"):
+        support(source)
+    assert support(source, tid="sale") == SUPPORT
+
+
+def test_small_tids_in_a_table_that_is_sorted_otherwise_are_not_doubted():
+    rows = sorted((item, n, item.upper()) for n, items in enumerate(BASKETS.values()) for item in items)
+    assert pysan.sanitize(table_of(rows, ["product", "basket", "label"]), **QUICK)["warnings"] == []

@@ -7,6 +7,7 @@ from pysan.engines.statements import column
 from pysan.errors import InputError
 from pysan.sources import clues
 from pysan.sources.detect.columns import is_list, long_columns
+from pysan.sources.detect.false_tids import doubts_of_count
 from pysan.sources.detect.in_one_cell import joined_names, printed_lists, several_in_item_column
 from pysan.sources.detect.onehot import column_per_item
 from pysan.sources.detect.records import line_items
@@ -60,7 +61,8 @@ def _row_per_item(table: SampledTable) -> Inference[Layout]:
     tid, item = long_columns(table.columns, table.reading)
     tid_known = bool(table.tid) or clues.names_row(table.heading(tid[0]))
     item_known = item in table.named_items
-    found: Inference[Layout] = Inference(ItemPerRow(tid, item), "", Sureness.SURE)
+    doubts = tuple(doubts_of_count(table, tid[0], item))
+    found: Inference[Layout] = Inference(ItemPerRow(tid, item), "", Sureness.SURE, doubts)
     if table.tid and table.reading.item:
         return found
     if tid_known and item_known:
