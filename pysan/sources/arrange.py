@@ -17,9 +17,9 @@ from pysan.sources.detect.columns import Columns, is_list, kept_columns, listing
 from pysan.sources.detect.layouts import find_layout
 from pysan.sources.detect.row_ids import find_row_ids
 from pysan.sources.detect.table import BasketPerRow, ItemPerRow, SampledTable
-from pysan.sources.interpretation import ROW_NUMBERS, Inference, Interpretation, Sureness
+from pysan.sources.interpretation import ROW_NUMBERS, Doubt, Inference, Interpretation, Sureness
 from pysan.sources.source import Source, unique_names
-from pysan.sources.tids import filled_from_above, is_on_first_lines, row_order
+from pysan.sources.tids import filled_from_above, find_filler, is_on_first_lines, row_order, without_filler
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,15 @@ def _from_long(table: SampledTable, layout: Inference[ItemPerRow], request: Requ
     kept, left_out = kept_columns(table.columns, [*tid, item], request.form)
     found = layout.about(f"a row per item, tid {listing(tid)}, item {item.name}")
     relation, fill = source.relation, table.reading.blank_tids == "above"
-    may_tell = table.engine.can.sample_cheaply and not source.in_database and table.reading.blank_tids is None
+    in_order = table.engine.can.sample_cheaply and not source.in_database
+    may_tell = in_order and table.reading.blank_tids is None
+    if in_order and not tid[1:] and (filler := find_filler(table.sample[tid[0]], table.sample[item])):
+        if may_tell:
+            condition = f"{filler} in {tid[0].name} means the one above"
+            doubt = Doubt(condition, {"blank_tids": "above"}, {"blank_tids": "none"}, even=True)
+            found = replace(found, doubts=(*found.doubts, doubt))
+        else:
+            relation = without_filler(relation, table.columns.all, tid[0], filler)
     if may_tell and is_on_first_lines(table.rows(tid), table.sample[item]):
         found, fill = (
             Inference(found.value, "no tid comes twice, and blanks follow it", Sureness.LIKELY).after(found),

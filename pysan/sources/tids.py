@@ -110,3 +110,17 @@ def _may_be_rounded(tid: str) -> bool:
     kept = len(str(int(number)).rstrip("0"))
     is_float = not tid.isdecimal() or float(number) == number
     return kept <= 6 or (number >= 10**15 and kept <= 15) or (number > 2**53 and is_float)
+
+
+def find_filler(tids: Sequence[str], items: Sequence[str]) -> str | None:
+    """The number that was put in the blanks below each order's id, as by fillna(0)."""
+    for number in ("0", "0.0", "-1", "-1.0"):
+        is_common = 4 * tids.count(number) >= len(tids)
+        if is_common and is_on_first_lines([("" if tid == number else tid,) for tid in tids], items):
+            return number
+    return None
+
+
+def without_filler(relation: exp.Expr, columns: Sequence[Column], tid: Column, filler: str) -> exp.Expr:
+    blanked = exp.case().when(as_text(column(tid.name)).neq(filler), column(tid.name)).as_(tid.name, quoted=True)
+    return select_from(relation, *(blanked if each == tid else column(each.name) for each in columns))

@@ -52,6 +52,11 @@ STOPS = {
     ),
     "two items a row": (lambda _: pd.DataFrame(PAIRS), {"layout": "basket"}, {"layout": "long"}),
     "blanks": (lambda d: DOUBTFUL["some ids blank"](BASKETS, d), {"blank_tids": "above"}, {"blank_tids": "none"}),
+    "zeros": (
+        lambda d: save(d, csv_text([LONG, *(row[:2] for row in first_lines(BASKETS, 0))])),
+        {"blank_tids": "above"},
+        {"blank_tids": "none"},
+    ),
     "invisible": (lambda _: long_with("float"), {"spellings": "merge"}, {"spellings": "keep"}),
     "quantities": (lambda _: long_with("quantity before"), {"quantities": "drop"}, {"quantities": "keep"}),
     "ids start again": (
