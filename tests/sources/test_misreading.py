@@ -225,3 +225,12 @@ def test_a_count_with_a_tids_name_is_doubted():
 def test_small_tids_in_a_table_that_is_sorted_otherwise_are_not_doubted():
     rows = sorted((item, n, item.upper()) for n, items in enumerate(BASKETS.values()) for item in items)
     assert pysan.sanitize(table_of(rows, ["product", "basket", "label"]), **QUICK)["warnings"] == []
+
+
+def test_tids_that_are_now_and_then_floats_stop_a_run():
+    source = table_of(
+        [(f"{n}{'.0' * (k % 2)}", item) for n, b in enumerate(BASKETS.values()) for k, item in enumerate(b)]
+    )
+    with pytest.raises(InputError, match=rf"the tid 0\.0 stands for 0,.* support is {SUPPORT}.*--spellings keep"):
+        support(source)
+    assert support(source, spellings="keep") < SUPPORT

@@ -1,5 +1,6 @@
 """Another layout, header or column, or blanks filled from above: the source is read again that way."""
 
+import re
 from collections.abc import Sequence
 
 from sqlglot import exp
@@ -7,7 +8,7 @@ from sqlglot import exp
 from pysan.engines.statements import as_text, select_from, statement
 from pysan.errors import InputError
 from pysan.feedback import keep_journal
-from pysan.policy.vocabulary import Vocabulary
+from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.sources.baskets import Baskets
 from pysan.sources.detect.columns import listing
 from pysan.sources.detect.doubts import doubts_of_column_order, other_item_columns, other_tid_columns
@@ -29,6 +30,7 @@ def try_layouts(taken: TakenReading, odd_sizes: bool) -> list[str]:
     for doubt in other_tid_columns(baskets) if odd_sizes else ():
         tried += _try(taken, baskets, [doubt], unless_odd=True)
     tried += _try_runs(taken)
+    tried += _try_whole_tids(taken)
     _refuse_items_among_tids(taken)
     return tried
 
@@ -97,6 +99,25 @@ def _try_runs(taken: TakenReading) -> list[str]:
         rows = scratch.create(statement("duckdb/runs_as_baskets", staged=baskets.rows))
         (size,) = engine.one_row(statement("verification/count_transactions", staged=rows))
         _count(taken, baskets, rows, size, OtherReading(condition, remedy, even=read.tid_is_index))
+    return [condition]
+
+
+def _try_whole_tids(taken: TakenReading) -> list[str]:
+    """A recipient's reader takes 1000 and 1000.0 for one tid. Only the first rows are searched for both forms."""
+    baskets, engine = taken.baskets, taken.engine
+    is_text = baskets.shape.tid_kind is Kind.TEXT and not baskets.shape.tid_parts
+    if not (is_text and engine.can.parse_cells) or taken.policy.reading.spellings == "keep":
+        return []
+    first = engine.fetch(select_from(baskets.rows, as_text(exp.column("tid"))).limit(2000))[0].to_pylist()
+    example = next((tid for tid in first if re.fullmatch("[0-9]+[.,]0+", tid)), None)
+    if example is None or not any(map(str.isdecimal, first)):
+        return []
+    condition = f"the tid {example} stands for {example.rstrip('0')[:-1]}"
+    remedy = "If that is so, export the tids in one spelling, or cast them in --query. If not, give --spellings keep."
+    with engine.scratch() as scratch:
+        rows = scratch.create(statement("duckdb/whole_tids", staged=baskets.rows))
+        (size,) = engine.one_row(statement("verification/count_transactions", staged=rows))
+        _count(taken, baskets, rows, size, OtherReading(condition, remedy, even=True))
     return [condition]
 
 
