@@ -9,6 +9,7 @@ _SPACES = re.compile("[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _ZERO_WIDTH = re.compile("[\u00ad\u180e\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _AT_THE_ENDS = " \t\r\n\f\v\x1a\x85\u200c\u200d"  # within a word, the two joiners are spelling
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:(?:[,' \u2019][0-9]{3})+|(?:\.[0-9]{3}){2,})")  # in thousands
 _WHOLE_AS_FLOAT = re.compile(r"(-?[0-9]+)(?:\.0*|,00?)")
 _KEPT_AS_TEXT = re.compile(r"""="([0-9.]+)"|'([0-9.]+)""")  # how exports stop a spreadsheet from changing a number
 
@@ -43,6 +44,8 @@ def tidy(label: str) -> str:
 def spelling_key(label: str) -> object:
     """Equal for the labels that a reader which trims text and parses numbers would merge."""
     name = tidy(label)
+    if _GROUPED.fullmatch(name):
+        return Decimal(re.sub("[^-0-9]", "", name))
     return Decimal(name) if _NUMBER.fullmatch(name) else name
 
 
@@ -51,10 +54,12 @@ def merged_spellings(labels: Iterable[str]) -> dict[str, str]:
     groups: dict[object, list[str]] = defaultdict(list)
     for label in labels:
         groups[spelling_key(label)].append(label)
-    names = (
-        max(map(tidy, group), key=lambda name: ("e" not in name.lower(), len(name), name)) for group in groups.values()
-    )
+    names = (max(map(tidy, group), key=lambda name: (_is_plain(name), len(name), name)) for group in groups.values())
     return {label: name for group, name in zip(groups.values(), names, strict=True) for label in group}
+
+
+def _is_plain(name: str) -> bool:
+    return "e" not in name.lower() and not _GROUPED.fullmatch(name)
 
 
 def without_quantities(labels: Sequence[str]) -> dict[str, str | None]:

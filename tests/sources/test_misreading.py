@@ -234,3 +234,11 @@ def test_tids_that_are_now_and_then_floats_stop_a_run():
     with pytest.raises(InputError, match=rf"the tid 0\.0 stands for 0,.* support is {SUPPORT}.*--spellings keep"):
         support(source)
     assert support(source, spellings="keep") < SUPPORT
+
+
+@pytest.mark.parametrize("mark", [",", "\u202f"])
+def test_a_number_in_thousands_stands_for_the_plain_one(mark):
+    source = table_of([(n, f"1{mark * (n % 2)}00{k}") for n in range(SUPPORT) for k in (1, 2)])
+    with pytest.raises(InputError, match="--spellings merge"):
+        support(source, hide=[["1001", "1002"]])
+    assert support(source, hide=[["1001", "1002"]], spellings="merge") == SUPPORT
