@@ -30,6 +30,18 @@ _BARE = (
     re.compile(rf"{_AMOUNT}(?:\s+(?:-\s+)?|x)(?P<name>.+)"),
     re.compile(rf"(?P<name>.+?)(?:\s*[@|]\s*|,\s+|\s+(?:-\s+)?){_AMOUNT}"),
 )
+# With no space, as in 2xtea. Each counts where the name is also an item by itself.
+_JOINED = (
+    re.compile(rf"{_AMOUNT}[xX](?P<name>[^\W\d].*)"),
+    re.compile(rf"(?P<name>.*[^\W\d])[xX]{_AMOUNT}"),
+)
+_UNIT = r"(?:kg|g|lbs?|oz|l|ml|ea|each|units?|packs?|pk|stk|st)\.?"
+# As often a code or a size, as in AB-1 or rice (2 kg). Each counts where nearly all labels have it.
+_LOOSE = (
+    re.compile(rf"(?P<name>.+?)\s*[-#xX]{_AMOUNT}"),
+    re.compile(rf"(?P<name>.+?)(?:\s*[(\[]|,?\s+(?:-\s+)?){_AMOUNT}\s*{_UNIT}[)\]]?", re.IGNORECASE),
+    re.compile(rf"{_AMOUNT}\s*(?:{_UNIT}(?:\s+of)?|of)\s+(?P<name>.+)", re.IGNORECASE),
+)
 
 
 def tidy(label: str) -> str:
@@ -68,6 +80,16 @@ def without_quantities(labels: Sequence[str]) -> dict[str, str | None]:
     A number with no mark, as in "2 tea", is as often part of a name. It counts only where most labels have one.
     """
     found = _matches(labels, _MARKED)
+    unmarked, known = [label for label in labels if label not in found], set(labels)
+    for form in _LOOSE:
+        # A few labels show whether the form is worth trying on them all.
+        if 2 * len(_matches(unmarked[:100], [form])) > len(unmarked[:100]):
+            loose = _matches(unmarked, [form])
+            names = {match["name"] for match in loose.values()}
+            if 1 < len(names) < len(loose) and len(loose) + len(names & known) >= 0.9 * len(labels):
+                found = loose | found
+    joined = _matches((label for label in unmarked if "x" in label.lower()), _JOINED)
+    found = {label: match for label, match in joined.items() if match["name"] in known} | found
     for form in _BARE:
         bare = _matches([label for label in labels if label not in found], [form])
         names = {match["name"] for match in bare.values()}

@@ -242,3 +242,16 @@ def test_a_number_in_thousands_stands_for_the_plain_one(mark):
     with pytest.raises(InputError, match="--spellings merge"):
         support(source, hide=[["1001", "1002"]])
     assert support(source, hide=[["1001", "1002"]], spellings="merge") == SUPPORT
+
+
+@pytest.mark.parametrize(
+    ("form", "everywhere"), [("{1}x{0}", False), ("{}x{}", False), ("{}-{}", True), ("{} ({} kg)", True)]
+)
+def test_a_quantity_without_a_clear_mark(form, everywhere):
+    rows = [
+        (tid, form.format(item, 1 + n % 3) if everywhere or (item == "tea" and n % 3) else item)
+        for n, (tid, item) in enumerate(long_rows(BASKETS))
+    ]
+    with pytest.raises(InputError, match="--quantities drop"):
+        support(table_of(rows))
+    assert support(table_of(rows), quantities="drop") == SUPPORT
