@@ -15,6 +15,7 @@ _FIELD_VALUE = re.compile(r""":\s*("[^"]*"|'[^']*'|[0-9.]+)""")
 # What stays on an item when a line is split at its commas alone: an id, and a list's brackets and quotes.
 _LINE_START = re.compile(r"""(?:\w*\d: +|\[?\w*\d\]?\s+(?=[\[{(]))?(?:(?:CompactBuffer|List)?[(\[{]+)?['"]?""")
 _LINE_END = "'\")]};"
+_AND = re.compile(r"(?:^|\s)(?:and|&|und|et|y)\s")
 
 
 class Difference(Enum):
@@ -40,6 +41,7 @@ def find_variants(labels: Sequence[str], names: Collection[str], reading: Readin
     parts = list({part for label in labels for part in lists.get(label, [label])})
     bare = without_quantities(parts) if reading.quantities != "keep" else {}
     affixed = {} if exact else dict(_affixed(parts, set(names).difference(parts)))
+    joined = {} if exact else _joined_by_and(parts)
     wanted = defaultdict(list)
     for name in names:
         wanted[name if exact else spelling_key(name)].append(name)
@@ -50,6 +52,7 @@ def find_variants(labels: Sequence[str], names: Collection[str], reading: Readin
             for name in wanted.get(text if exact else spelling_key(text), ()):
                 spelled = {Difference.UNSEEN if tidy(text) == tidy(name) else Difference.NUMBER}
                 yield name, dropped | (spelled if text != name else set())
+        yield from ((name, {Difference.STRAY}) for name in joined.get(part, ()) if name in names)
         if part in affixed:
             yield affixed[part], {Difference.AFFIX}
         elif not exact and not lists:
@@ -83,6 +86,15 @@ def _lists(labels: Sequence[str], one_row_each: bool) -> dict[str, list[str]]:
         for label, parts in split.items()
         if label.startswith(("['", '["')) or (parts[1:] and known.issuperset(parts))
     }
+
+
+def _joined_by_and(labels: Sequence[str]) -> dict[str, list[str]]:
+    """The end of "tea, jam and figs". One name may be "salt and pepper", but not many that share their parts."""
+    split = {label: [part.strip() for part in _AND.split(label)] for label in labels if _AND.search(label)}
+    if len(split) < 4 or 4 * len(split) < len(labels):
+        return {}
+    firsts, lasts = ({parts[place] for parts in split.values()} for place in (0, -1))
+    return split if 2 * len(lasts & firsts.union(labels)) > len(lasts) else {}
 
 
 def _without_strays(label: str) -> list[str]:

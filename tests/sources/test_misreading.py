@@ -255,3 +255,10 @@ def test_a_quantity_without_a_clear_mark(form, everywhere):
     with pytest.raises(InputError, match="--quantities drop"):
         support(table_of(rows))
     assert support(table_of(rows), quantities="drop") == SUPPORT
+
+
+@pytest.mark.parametrize("last", [" and ", ", and ", " & "])
+def test_a_list_whose_last_item_follows_and(last):
+    rows = [(tid, last.join(filter(None, (", ".join(b[:-1]), b[-1])))) for tid, b in BASKETS.items()]
+    with pytest.raises(InputError, match=f"support is {SUPPORT}.*one kind of separator"):
+        support(table_of(rows, ["order_id", "items"]))
