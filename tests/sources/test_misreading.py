@@ -262,3 +262,15 @@ def test_a_list_whose_last_item_follows_and(last):
     rows = [(tid, last.join(filter(None, (", ".join(b[:-1]), b[-1])))) for tid, b in BASKETS.items()]
     with pytest.raises(InputError, match=f"support is {SUPPORT}.*one kind of separator"):
         support(table_of(rows, ["order_id", "items"]))
+
+
+def test_blanks_below_receipt_numbers_that_start_again(tmp_path):
+    rows = [
+        ("" if k or n % 10 else f"day {n // 10}", "" if k else 1 + n % 10, item)
+        for n, items in enumerate(BASKETS.values())
+        for k, item in enumerate(items)
+    ]
+    source = save(tmp_path, csv_text([("date", "receipt", "product"), *rows]))
+    with pytest.raises(InputError, match="--blank-tids above, and --tid"):
+        support(source)
+    assert support(source, tid=["date", "receipt"], blank_tids="above") == SUPPORT

@@ -12,7 +12,7 @@ from pysan.policy.vocabulary import Kind, Vocabulary
 from pysan.sources.baskets import Baskets
 from pysan.sources.detect.columns import listing
 from pysan.sources.detect.doubts import doubts_of_column_order, other_item_columns, other_tid_columns
-from pysan.sources.interpretation import Doubt, Sureness
+from pysan.sources.interpretation import Doubt, Sureness, as_flags
 from pysan.sources.variants import Difference
 from pysan.verification.misreading.counting import OtherReading, TakenReading
 from pysan.verification.misreading.names import describe, variants_in
@@ -29,7 +29,7 @@ def try_layouts(taken: TakenReading, odd_sizes: bool) -> list[str]:
     tried = [condition for doubt in doubts for condition in _try(taken, baskets, [doubt])]
     for doubt in other_tid_columns(baskets) if odd_sizes else ():
         tried += _try(taken, baskets, [doubt], unless_odd=True)
-    tried += _try_runs(taken)
+    tried += _try_runs(taken, baskets, taken.transaction_count)
     tried += _try_whole_tids(taken)
     _refuse_items_among_tids(taken)
     return tried
@@ -61,6 +61,8 @@ def _try(taken: TakenReading, doubted: Baskets, doubts: Sequence[Doubt], *, unle
         plausible = bool(size) and not (unless_odd and sign_of_sizes(other, size))
         if plausible:
             _count(taken, other, other.rows, size, OtherReading(condition, both.remedy, all(d.even for d in doubts)))
+        if plausible and last.other.get("blank_tids") == "above":
+            _try_runs(taken, other, size, both)
     further = [] if doubts[1:] else [d for d in other.interpretation.doubts if d.other.keys().isdisjoint(last.other)]
     return [condition] * plausible + [each for doubt in further for each in _try(taken, other, [last, doubt])]
 
@@ -81,19 +83,23 @@ def _count(taken: TakenReading, other: Baskets, rows: exp.Expr, size: int, readi
             taken.refuse_if_shown(also, taken.count(taken.renamed(scratch, rows, labels, names), size), size)
 
 
-def _try_runs(taken: TakenReading) -> list[str]:
+def _try_runs(taken: TakenReading, baskets: Baskets, tid_count: int, under: Doubt | None = None) -> list[str]:
     """Receipt numbers may start again each day, and an index in each file. Their baskets' rows are still together."""
-    baskets, engine = taken.baskets, taken.engine
+    engine = taken.engine
     read, name = baskets.interpretation, listing(baskets.shape.tid)
     if baskets.shape.layout != "long" or read.tid_sureness is None or not engine.can.number_rows:
         return []
     (runs,) = engine.one_row(statement("duckdb/count_runs", staged=baskets.rows))
-    if runs < 1.1 * taken.transaction_count or 1.2 * runs > baskets.row_count:
+    if runs < 1.1 * tid_count or 1.2 * runs > baskets.row_count:
         return []
     condition = f"{name} comes again for another basket"
+    also, instead = "", f"--tid {name}"
+    if under:
+        condition = f"{under.condition} and {condition}"
+        also, instead = f"{as_flags(under.other)}, and ", as_flags(under.taken)
     remedy = (
-        "If that is so, give --tid with every column that tells the baskets apart, such as a date. "
-        f"If not, give --tid {name}."
+        f"If that is so, give {also}--tid with every column that tells the baskets apart, such as a date. "
+        f"If not, give {instead}."
     )
     with engine.scratch() as scratch:
         rows = scratch.create(statement("duckdb/runs_as_baskets", staged=baskets.rows))
