@@ -274,3 +274,10 @@ def test_blanks_below_receipt_numbers_that_start_again(tmp_path):
     with pytest.raises(InputError, match="--blank-tids above, and --tid"):
         support(source)
     assert support(source, tid=["date", "receipt"], blank_tids="above") == SUPPORT
+
+
+def test_an_id_on_each_orders_last_line_stops_a_run():
+    source = table_of([row[:2] for row in reversed(first_lines(BASKETS, None))])
+    with pytest.raises(InputError, match="may be misread"):
+        support(source, min_support=SUPPORT)
+    assert support(source, blank_tids="none") == 0

@@ -16,7 +16,7 @@ from pysan.sources.interpretation import Doubt, Sureness, as_flags
 from pysan.sources.variants import Difference
 from pysan.verification.misreading.counting import OtherReading, TakenReading
 from pysan.verification.misreading.names import describe, variants_in
-from pysan.verification.misreading.signs import no_item_occurs, sign_of_sizes
+from pysan.verification.misreading.signs import no_item_occurs, sign_of_blanks, sign_of_sizes
 
 
 def try_layouts(taken: TakenReading, odd_sizes: bool) -> list[str]:
@@ -31,6 +31,7 @@ def try_layouts(taken: TakenReading, odd_sizes: bool) -> list[str]:
         tried += _try(taken, baskets, [doubt], unless_odd=True)
     tried += _try_runs(taken, baskets, taken.transaction_count)
     tried += _try_whole_tids(taken)
+    _refuse_lone_rows(taken)
     _refuse_items_among_tids(taken)
     return tried
 
@@ -125,6 +126,19 @@ def _try_whole_tids(taken: TakenReading) -> list[str]:
         (size,) = engine.one_row(statement("verification/count_transactions", staged=rows))
         _count(taken, baskets, rows, size, OtherReading(condition, remedy, even=True))
     return [condition]
+
+
+def _refuse_lone_rows(taken: TakenReading) -> None:
+    """An order's id may be on its last line, or in the middle of a merged cell. No reading here fills those blanks."""
+    baskets = taken.baskets
+    among_blanks = any("blank_tids" in doubt.other for doubt in baskets.interpretation.doubts)
+    lone = baskets.shape.layout == "long" and baskets.row_count == taken.transaction_count >= 10
+    if among_blanks and lone and sign_of_blanks(baskets) and not taken.policy.hiding.allow_exposed:
+        raise InputError(
+            f"The table may be misread: each tid has one row, and {baskets.interpretation.rows_without_tid:,} rows "
+            "between them have none. If an order's id is on its last line, export it on every line. Give "
+            "--blank-tids above if it is on the first, or --blank-tids none if those rows belong to no transaction."
+        )
 
 
 def _refuse_items_among_tids(taken: TakenReading) -> None:
