@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import threading
+from itertools import zip_longest
 
 import pandas as pd
 import pyarrow as pa
@@ -281,3 +282,18 @@ def test_an_id_on_each_orders_last_line_stops_a_run():
     with pytest.raises(InputError, match="may be misread"):
         support(source, min_support=SUPPORT)
     assert support(source, blank_tids="none") == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("\n\n".join("\n".join(items) for items in BASKETS.values()), "an empty line after each basket"),
+        (csv_text([BASKETS, *zip_longest(*BASKETS.values())]), "a basket in each column"),
+        (csv_text(zip_longest(*BASKETS.values())), "a basket in each column"),
+    ],
+    ids=["blocks", "columns", "columns without ids"],
+)
+def test_baskets_that_run_down_the_page_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=f"{cause}.*--layout basket"):
+        read(save(tmp_path, text))
+    assert read(save(tmp_path, text), layout="basket")

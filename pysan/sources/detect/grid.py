@@ -12,6 +12,7 @@ from pysan.feedback import warn
 from pysan.policy.settings import Reading
 from pysan.sources import clues
 from pysan.sources.baskets import Shape
+from pysan.sources.detect.downwards import refuse_downward_baskets
 from pysan.sources.detect.head import Cells, Head, Header, count_filled, fits, recurs
 from pysan.sources.detect.headers import find_header, is_underlined
 from pysan.sources.detect.lines import LineLayout, Lines, find_line_layout
@@ -31,6 +32,8 @@ def find_grid(
     head = Head(sample, reading, like)
     if not head.rows:
         raise InputError(f"{name} is empty. Check the export that made it.")
+    if not _are_packed(head.rows):
+        refuse_downward_baskets(head, name)
     if found := find_header(head):
         return found.about(_below_header(head, found.value, name))
     rows = head.rows
