@@ -1,5 +1,6 @@
 """From a source to its staging copy, and what the staged rows then show of how it was read."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -35,7 +36,7 @@ def stage_source(engine: Engine, source: Source, request: Request) -> Baskets:
         with keep_journal(muted=True) as said:
             baskets = _copy(engine, source, arranged)
         pairs, words = _look_at_tids(baskets, arranged)
-        if (data := _only_data(arranged, [tid for tid, _ in pairs], words, request.reading)) is not None:
+        if (data := _only_data(arranged, pairs, words, request.reading)) is not None:
             engine.drop(baskets.rows)
             baskets = _copy(engine, source, replace(arranged, relation=data))
         else:
@@ -109,10 +110,12 @@ def _headings(arranged: Arranged) -> list[str]:
     return [shape.tid[0].name, shape.item.name, *arranged.interpretation.other_columns]
 
 
-def _only_data(arranged: Arranged, first: Sequence[str], words: Sequence[str], reading: Reading) -> exp.Expr | None:
+def _only_data(
+    arranged: Arranged, pairs: Sequence[tuple[str, str]], words: Sequence[str], reading: Reading
+) -> exp.Expr | None:
     """The relation without the rows that are no data. None if it has no such rows."""
     own, *others = _headings(arranged)
-    tid = column(own)
+    tid, first = column(own), [label for label, _ in pairs]
     conditions: list[exp.Expr] = []
     are_ids = clues.are_ids([label for label in first if label != own])
     if are_ids and (moved := next((word for word in words if word in others and not clues.has_digit(word)), None)):
@@ -128,6 +131,9 @@ def _only_data(arranged: Arranged, first: Sequence[str], words: Sequence[str], r
             conditions += [tids.is_total(tid), as_text(tid).isin(*totals)]
         else:
             warn(f"The rows whose tid is {totals[0]!r} are read as one transaction. If they are totals, remove them.")
+    if arranged.shape.layout == "long" and (sums := _sums_of_orders(pairs)):
+        notice(f"Left out each order's row of totals, whose item is {sums[0]!r}{' and the like' * bool(sums[1:])}.")
+        conditions.append(as_text(column(arranged.shape.item.name)).isin(*sums))
     if reading.blank_tids and (missing := list(filter(clues.is_blank_tid, words))):
         notice(f"Left out the rows whose tid is {missing[0]!r}.")
         conditions.append(as_text(tid).isin(*missing))
@@ -135,6 +141,14 @@ def _only_data(arranged: Arranged, first: Sequence[str], words: Sequence[str], r
         return None
     is_other = exp.Coalesce(this=exp.or_(*conditions), expressions=[exp.false()])
     return select_from(arranged.relation).where(exp.not_(is_other), copy=False)
+
+
+def _sums_of_orders(pairs: Sequence[tuple[str, str]]) -> list[str]:
+    """Goods may be called Total too, but are not in nearly every order."""
+    uses = Counter(item for _, item in set(pairs) if item.lower().removesuffix(":") in clues.PLAIN_TOTALS)
+    orders = len({tid for tid, _ in pairs})
+    with_goods = len({tid for tid, item in pairs if item not in uses})
+    return sorted(item for item, count in uses.items() if min(count, with_goods) >= max(5, 0.9 * orders))
 
 
 def _with_blanks(baskets: Baskets, arranged: Arranged, missing: Sequence[str]) -> Baskets:

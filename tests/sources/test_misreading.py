@@ -297,3 +297,14 @@ def test_baskets_that_run_down_the_page_are_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=f"{cause}.*--layout basket"):
         read(save(tmp_path, text))
     assert read(save(tmp_path, text), layout="basket")
+
+
+def only_the_baskets(source):
+    return sorted(map(sorted, read(source).values())) == sorted(map(sorted, BASKETS.values()))
+
+
+def test_each_orders_row_of_totals_is_no_item():
+    assert only_the_baskets(
+        table_of([(tid, item) for tid, b in BASKETS.items() for item in (*b, "Subtotal", "Total:")])
+    )
+    assert read(table_of([*long_rows(BASKETS), (7, "Total")]))["7"] >= {"Total"}
