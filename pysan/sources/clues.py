@@ -35,6 +35,8 @@ _MEASURE = re.compile(
 )
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _ZERO_OR_ONE = re.compile(r"[01](?:[.,]0+)?")
+_PRICE = re.compile(r"-?[$\u00a3\u20ac]?[0-9][0-9,]*[.,][0-9]{1,2}(?: ?\u20ac)?")
+_DATE = re.compile(r"(?:[0-9]{4}([-/])[0-9]{2}\1[0-9]{2}|[0-9]{1,2}([./])[0-9]{1,2}\2[0-9]{4})(?:[ T][0-9]{1,2}:.*)?")
 _DIGITS = re.compile(r"\d+")
 
 
@@ -81,6 +83,14 @@ def stem(name: str) -> str:
 
 def is_number(value: str) -> bool:
     return _NUMBER.fullmatch(value) is not None
+
+
+def is_price(value: str) -> bool:
+    return _PRICE.fullmatch(value) is not None
+
+
+def is_date(value: str) -> bool:
+    return _DATE.fullmatch(value) is not None
 
 
 def has_digit(value: str) -> bool:

@@ -308,3 +308,12 @@ def test_each_orders_row_of_totals_is_no_item():
         table_of([(tid, item) for tid, b in BASKETS.items() for item in (*b, "Subtotal", "Total:")])
     )
     assert read(table_of([*long_rows(BASKETS), (7, "Total")]))["7"] >= {"Total"}
+
+
+@pytest.mark.parametrize("form", ["{items},{amount}", "{tid},{date},{items}", "{tid},{date},{amount},{items}"])
+def test_an_orders_date_and_amount_are_no_items(tmp_path, form):
+    lines = (
+        form.format(tid=1000 + n, date=f"2024-01-0{1 + n % 9}", amount=f"{2.5 * len(items):.2f}", items=",".join(items))
+        for n, items in enumerate(BASKETS.values())
+    )
+    assert only_the_baskets(save(tmp_path, "\n".join(lines)))

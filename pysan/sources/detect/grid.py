@@ -16,7 +16,7 @@ from pysan.sources.detect.downwards import refuse_downward_baskets
 from pysan.sources.detect.head import Cells, Head, Header, count_filled, fits, recurs
 from pysan.sources.detect.headers import find_header, is_underlined
 from pysan.sources.detect.lines import LineLayout, Lines, find_line_layout
-from pysan.sources.detect.non_items import Leading, find_leading, find_padding
+from pysan.sources.detect.non_items import Leading, end_in_amounts, find_leading, find_padding, past_details
 from pysan.sources.detect.packed import Packing
 from pysan.sources.formats.cells import Row, width_of
 from pysan.sources.formats.grid import Grid
@@ -58,12 +58,17 @@ def find_grid(
 
 def _baskets(rows: list[Cells], reading: Reading, skip: int) -> Inference[Grid]:
     padding = find_padding(rows)
-    if reading.tid or (reading.header and reading.layout):
+    told = reading.header and reading.layout
+    if reading.tid or told:
         has_ids = reading.tid not in ((), (ROW_NUMBERS,))
         leading = Inference(Leading(int(has_ids), has_ids), "", Sureness.SURE)
+        leading = leading if told else past_details(leading, rows)
     else:
         leading = find_leading(rows, "column1", padding)
     found = leading.about(Grid(skip, (), leading=leading.value.cells, has_ids=leading.value.has_ids, padding=padding))
+    if not told and end_in_amounts(rows, leading.value.cells):
+        grid = replace(found.value, ends_in_amount=True)
+        found = Inference(grid, "each line ends in an amount, which is no item", Sureness.LIKELY).after(found)
     if reading.header is None and len(rows) > 2 and fits(rows[0], rows[1:]) and not recurs(rows[0], rows[1:]):
         doubt = Doubt("the first line is a header", {"header": "yes"}, {"header": "no"})
         return replace(found, doubts=(*found.doubts, doubt))

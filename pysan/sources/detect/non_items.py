@@ -29,8 +29,29 @@ def find_leading(rows: Rows, first_column: str, padding: str) -> Inference[Leadi
     rest = [cells[1:] or [""] for cells in rows]
     second_ids = len(rows) >= _ENOUGH and ids_of_their_own_form(rest, (first_column,))
     if found.value.cells and (are_counts(rest) or second_ids):
-        return found.about(Leading(2, found.value.has_ids))
+        found = found.about(Leading(2, found.value.has_ids))
+    return past_details(found, rows)
+
+
+def past_details(found: Inference[Leading], rows: Rows) -> Inference[Leading]:
+    """An order's date or amount may stand between its id and its items."""
+    for what, has_form in (("a date", clues.is_date), ("an amount", clues.is_price)):
+        count = found.value.cells
+        if count and _only_first([cells[count:] for cells in rows], has_form):
+            more = Leading(count + 1, found.value.has_ids)
+            found = Inference(more, f"cell {count + 1} of each line is {what}", Sureness.LIKELY).after(found)
     return found
+
+
+def end_in_amounts(rows: Rows, leading: int) -> bool:
+    return _only_first([list(filter(None, reversed(cells[leading:]))) for cells in rows], clues.is_price)
+
+
+def _only_first(rows: Rows, has_form: Callable[[str], bool]) -> bool:
+    """Whether each row starts with a cell of this form and has items after it, none of which has the form."""
+    if len(rows) < _ENOUGH or not all(any(cells[1:]) and has_form(cells[0]) for cells in rows):
+        return False
+    return len({cells[0] for cells in rows}) > 2 and not any(has_form(cell) for cells in rows for cell in cells[1:])
 
 
 def are_counts(rows: Rows) -> bool:

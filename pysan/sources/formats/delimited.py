@@ -72,7 +72,7 @@ def _baskets(found: dict[Utf8File, Dialect], context: ReadContext, quick: bool) 
     grid, words = dialect.grid, dialect.separator in (WORDS, " ")
     quoted = plain.has_quotes and dialect.separator != WORDS
     relation: exp.Expr
-    only_items = not (grid.leading or grid.padding or grid.has_header or dialect.is_spmf)
+    only_items = not (grid.leading or grid.padding or grid.ends_in_amount or grid.has_header or dialect.is_spmf)
     if quick and len(found) == 1 and only_items and not (quoted or plain.mixed_line_ends):
         line: exp.Expr = exp.column("line")
         if words and "\t" in plain.blanks:

@@ -19,6 +19,7 @@ class Grid:
     leading: int = 0  # the cells of a basket's line that come before its items: an id, a count
     has_ids: bool = False  # the first of those is its tid
     padding: str = ""  # what fills a short basket's line, beside empty cells
+    ends_in_amount: bool = False  # the order's total follows its items
 
     @property
     def has_header(self) -> bool:

@@ -7,6 +7,7 @@ from typing import TypeVar
 import pyarrow as pa
 
 from pysan.errors import InputError
+from pysan.sources.clues import is_price
 from pysan.sources.formats.cells import Row
 from pysan.sources.formats.grid import Grid
 from pysan.sources.source import unique_names
@@ -55,6 +56,8 @@ def pairs_of(files: Iterable[tuple[Iterable[Row], Grid]]) -> pa.Table:
             items: list[str] = []
             for line, cells in batch:
                 basket = [cell for cell in cells[grid.leading :] if cell and cell != grid.padding]
+                if grid.ends_in_amount and basket and is_price(basket[-1]):
+                    basket.pop()
                 items += basket
                 tids += [cells[0] if grid.has_ids and cells else str(line + offset)] * len(basket)
             parts.append(pa.table([tids, items], schema=parts[0].schema))
