@@ -317,3 +317,12 @@ def test_an_orders_date_and_amount_are_no_items(tmp_path, form):
         for n, items in enumerate(BASKETS.values())
     )
     assert only_the_baskets(save(tmp_path, "\n".join(lines)))
+
+
+@pytest.mark.parametrize("label", [[], [""], [1040]])
+def test_a_pivot_tables_totals_need_no_label(tmp_path, label):
+    items = sorted(set().union(*BASKETS.values()))
+    rows = [[*(int(item in b) for item in items), len(b), 2.5 * len(b)] for b in BASKETS.values()]
+    sums = [*label, *map(sum, zip(*rows, strict=True))]
+    rows = [[1000 + n] * len(label) + row for n, row in enumerate(rows)]
+    assert only_the_baskets(save(tmp_path, csv_text([["order_id"] * len(label) + items + ["n", "Total"], *rows, sums])))

@@ -30,6 +30,9 @@ def column_per_item(table: SampledTable) -> Inference[BasketPerRow] | None:
         marks = [each for each in marks if each not in serials]
     others = len(table.free) - len(marks) - len(set(tid) & set(table.free))
     totals = _find_totals(table, marks, flags, tid)
+    if totals:
+        # A count or a sum is known by the items beside it, once any other total is out of the way.
+        totals += _find_totals(table, [each for each in marks if each not in totals], flags, tid)
     marks = [each for each in marks if each not in totals and table.heading(each) != "(blank)"]
     measures = [each for each in marks if each not in flags and clues.names_measure(table.heading(each))]
     if flags.issuperset(plain := [each for each in marks if each not in measures]) and len(plain) > 2 * len(measures):
@@ -42,9 +45,10 @@ def column_per_item(table: SampledTable) -> Inference[BasketPerRow] | None:
         return None
     words = f"a column for each of {len(marks):,} items" + (f" (not {listing(totals)}, a total)" if totals else "")
     items = _present_items(marks, [table.heading(each) for each in marks])
-    return found.about(
-        BasketPerRow(marks, items, words, layout="onehot", tid=tid, totals=tuple(map(table.heading, totals)))
-    )
+    if (relation := _without_sums(table, marks)) is not None:
+        words += " (not the last row, which sums the others)"
+    headings = tuple(map(table.heading, totals))
+    return found.about(BasketPerRow(marks, items, words, layout="onehot", tid=tid, totals=headings, relation=relation))
 
 
 def _evidence(
@@ -155,6 +159,22 @@ def _find_totals(table: SampledTable, marks: list[Column], flags: set[Column], t
         return is_sum or all(row[place] == sum(map(bool, row)) - 1 for row in amounts)
 
     return [each for place, each in enumerate(marks) if amounts and is_total(place, each)]
+
+
+def _without_sums(table: SampledTable, marks: Sequence[Column]) -> exp.Expr | None:
+    """The table without a last row of totals that no label marks. None if the sample does not end in one."""
+    if len(marks) < 3 or len(table.sample[marks[0]]) < 6:
+        return None
+    telling = None
+    for each in marks:
+        *above, last = map(_amount, table.sample[each])
+        if abs(last - sum(above)) > 1e-6:
+            return None
+        telling = each if last > max(above) else telling
+    if telling is None:
+        return None
+    is_other = exp.NullSafeNEQ(this=as_text(column(telling.name)), expression=exp.convert(table.sample[telling][-1]))
+    return select_from(table.source.relation).where(is_other)
 
 
 def _amount(value: str) -> float:
