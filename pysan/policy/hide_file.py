@@ -7,7 +7,13 @@ from pathlib import Path
 
 from pysan.errors import InputError
 from pysan.feedback import warn
-from pysan.policy.misreadings import item_among_words, why_not_a_name, why_not_a_selector
+from pysan.policy.misreadings import (
+    item_among_words,
+    why_not_a_name,
+    why_not_a_selector,
+    why_not_in_line,
+    why_not_quoted_whole,
+)
 from pysan.policy.pattern_tables import (
     frame_columns,
     pattern_columns,
@@ -103,8 +109,10 @@ def read_line(line: Line, vocabulary: Vocabulary) -> Sides | None:
 def refuse_misreading(name: Name, line: Line, vocabulary: Vocabulary) -> None:
     """For a name that is no item: stop if it shows that its line was not understood."""
     if name.literal:
+        if re.fullmatch(rf"[\s,]*+{_QUOTED}[\s,]*+", line.text):
+            _refuse_for(why_not_quoted_whole(name.text, vocabulary), name, line)
         return
-    cause = why_not_a_name(name.text, vocabulary)
+    cause = why_not_a_name(name.text, vocabulary) or why_not_in_line(name.text, line.text, vocabulary)
     if cause is None and "=" in name.text and not any("=" in label for label in vocabulary.labels):
         cause = "names a column, and --items has none of that name"
     if cause is None and "," not in line.text and (item := item_among_words(line.text.split(), vocabulary)):

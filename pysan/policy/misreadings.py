@@ -62,3 +62,23 @@ def _is_figure(text: str) -> bool:
 
 def _is_fraction(text: str) -> bool:
     return re.fullmatch(r"\d*\.\d+%?|\d+%", text) is not None
+
+
+def why_not_quoted_whole(name: str, vocabulary: Vocabulary) -> str | None:
+    """For a line that is one quoted text, as a spreadsheet saves a cell with a comma."""
+    pieces = [piece.strip() for piece in re.split(r",|==>|=>|->", name)]
+    several = pieces[1:] and all(vocabulary.find(piece) is not None for piece in pieces)
+    return "is several items inside one pair of quotes" if several else None
+
+
+def why_not_in_line(name: str, line: str, vocabulary: Vocabulary) -> str | None:
+    """Why an unquoted text that could be a name is none in this line."""
+    if name in ("-1", "-2") and "," not in line:
+        return "ends a part of a sequence in SPMF, and sequences cannot be hidden"
+    words = name.split()
+    if not words[1:] or any(vocabulary.find(word) is None for word in words):
+        return None
+    is_whole_side = name in map(str.strip, re.split(r"==>|=>|->", line))
+    if is_whole_side or not any(" " in label for label in vocabulary.labels):
+        return "is several items with no comma between them"
+    return None

@@ -124,3 +124,18 @@ def test_a_flat_list_of_items_draws_a_warning(caplog):
     assert not caplog.text
     assert secrets(["tea", "jam"]) == {Pattern.of(["tea"]), Pattern.of(["jam"])}
     assert "[['tea', 'jam']]" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "line", ['"tea, jam"', '"tea => jam",,', "1 2 -1 #SUP: 3", "1 -1 2 -1 -2", "tea 1 => jam, oat milk"]
+)
+def test_known_items_that_were_not_told_apart_are_no_absent_name(line):
+    with pytest.raises(InputError, match="not understood"):
+        secrets([line], ITEMS + NUMBERS, allow_absent=True)
+
+
+def test_an_absent_name_may_be_made_of_the_names_of_items():
+    assert secrets(["tea jam, oat milk", '"jam tea"'], allow_absent=True) == {
+        Pattern.of(["tea jam", "oat milk"]),
+        Pattern.of(["jam tea"]),
+    }
