@@ -24,6 +24,7 @@ _MARKED = tuple(
         rf"(?P<name>.+?)\s*(?:\sx|[\u00d7*=:]|->|\s(?:-\s*)?{_QTY})\s*{_AMOUNT}",
         rf"(?P<name>.+?)\s*[(\[]\s*(?:x\s*|\u00d7\s*|{_QTY})?{_AMOUNT}\s*(?:x|pcs)?[)\]]",
         rf"(?P<name>.+?)\s+(?:-\s*)?{_AMOUNT}\s*(?:x|pcs)",
+        rf"(?P<name>.+?)\s*\({_QTY}{_AMOUNT}[,;]\s[^()]*\)",
     )
 )
 _BARE = (

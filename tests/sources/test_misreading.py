@@ -246,7 +246,8 @@ def test_a_number_in_thousands_stands_for_the_plain_one(mark):
 
 
 @pytest.mark.parametrize(
-    ("form", "everywhere"), [("{1}x{0}", False), ("{}x{}", False), ("{}-{}", True), ("{} ({} kg)", True)]
+    ("form", "everywhere"),
+    [("{1}x{0}", False), ("{}x{}", False), ("{}-{}", True), ("{} ({} kg)", True), ("{} (Qty: {}, SKU: 7)", False)],
 )
 def test_a_quantity_without_a_clear_mark(form, everywhere):
     rows = [
