@@ -43,7 +43,7 @@ class Packing:
         """Near enough to the items to tell whether they recur."""
         text = re.sub(_NUMPY_SCALAR, r"\1", _inside(value)) if self.bracketed else value
         parts = re.findall(rf"{_QUOTED}|\S+", text) if self.separator == " " else text.split(self.separator)
-        return [stripped for part in parts if (stripped := part.strip("[]{}()'\" \r\n"))]
+        return [stripped for part in parts if (stripped := _unwrapped(part))]
 
     def share_of_several(self, values: Sequence[str]) -> float:
         return sum(len(self.rough_parts(value)) > 1 for value in values) / max(1, len(values))
@@ -81,6 +81,13 @@ def are_lists(lines: Sequence[str]) -> bool:
 def _is_list(text: str) -> bool:
     """`{x},{y}` is none: its first bracket closes early."""
     return bool(re.match(_BRACKETS, text)) and not re.match(r"[^\[{(]*[\]})]", re.sub(_QUOTED, "", _inside(text)))
+
+
+def _unwrapped(part: str) -> str:
+    """Without a list's brackets and quotes. The bracket that ends `tea (green)` is the name's own."""
+    name = part.strip("[]{}()'\" \r\n")
+    closing = (close for opening, close in ("()", "[]", "{}") if name.count(opening) > name.count(close))
+    return name + next((close for close in closing if name + close in part), "")
 
 
 def _inside(text: str) -> str:
