@@ -1,7 +1,6 @@
 """The HTML report in a real browser."""
 
 import base64
-import os
 import re
 
 import matplotlib
@@ -12,6 +11,7 @@ import pysan
 from pysan.report.page import to_html
 from tests.browser import start_chromium
 from tests.helpers import PAPER, PAPER_SECRETS, as_table, baskets_of
+from tests.required import require
 
 PAPER_GOAL = {"hide": PAPER_SECRETS, "min_support": 2}
 
@@ -19,9 +19,7 @@ PAPER_GOAL = {"hide": PAPER_SECRETS, "min_support": 2}
 @pytest.fixture(scope="module")
 def chromium():
     driver = start_chromium()
-    if driver is None:
-        refuse = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        refuse("The HTML report's tests need Chromium: apt-get install chromium chromium-driver")
+    require(driver, "The HTML report's tests need Chromium: apt-get install chromium chromium-driver.")
     with driver:
         yield driver
 
