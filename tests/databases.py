@@ -62,7 +62,7 @@ def running_server(*, durable=False):
     try:
         call("initdb", "-U", "postgres", "--encoding=UTF8", "--no-locale", "--no-sync", "--auth=reject")
         (folder / "data" / "pg_hba.conf").write_text("local all postgres trust\nlocal all all scram-sha-256\n")
-        options = f"-h '' -p 5432 -k {folder}" + ("" if durable else " -c fsync=off -c scram_iterations=1")
+        options = f"-h '' -p 5432 -k {folder}" + ("" if durable else " -c fsync=off")
         call("pg_ctl", "-w", "-l", folder / "log", "-o", options, "start")
         try:
             yield Server(folder, programs)
