@@ -26,7 +26,8 @@ from pysan.report.files import check_report_files, write_report_files
 from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
 from pysan.sources.read import open_baskets
-from pysan.verification.previous_releases import PreviousReleases, read_previous
+from pysan.verification.previous_releases import PreviousReleases
+from pysan.verification.read_previous import read_previous
 
 # What a method's row takes from the report that sanitize would give.
 _FIGURES = (

@@ -9,6 +9,7 @@ from pysan.mining.index import TableCounts
 from pysan.policy.goal import Goal, resolve
 from pysan.policy.policy import Policy
 from pysan.report.facts import check_item_name
+from pysan.report.text import counted
 from pysan.sources.hide_table import with_hide_table
 from pysan.sources.item_table import read_item_table
 from pysan.verification.misreading.guard import refuse_if_misread
@@ -47,6 +48,6 @@ def with_selected(goal: Goal, policy: Policy, counts: TableCounts, *, before_edi
     with stage("mine"):
         found = selected_patterns(counts, goal, policy, confidence, derived=policy.viewing.derived_views != "off")
     for selector in goal.selectors if before_edits else ():
-        covered = sum(map(selector.covers, found))
-        notice(f"{selector.text} names {len(selector.items):,} items, and covers {covered:,} patterns.")
+        covered = counted(sum(map(selector.covers, found)), "pattern")
+        notice(f"{selector.text} names {counted(len(selector.items), 'item')}, and covers {covered}.")
     return goal.with_secrets(found, policy.hiding)

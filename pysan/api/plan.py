@@ -35,7 +35,7 @@ from pysan.report.measures import build_report, method_claims
 from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
 from pysan.sources.read import has_tables, open_baskets
-from pysan.verification.previous_releases import read_previous
+from pysan.verification.read_previous import read_previous
 from pysan.verification.verdict import Verdict
 
 

@@ -32,7 +32,8 @@ from pysan.report.report import Report
 from pysan.sources.baskets import Baskets
 from pysan.verification.check import Original
 from pysan.verification.checks.warnings import judge_warnings
-from pysan.verification.previous_releases import PreviousReleases, read_previous
+from pysan.verification.previous_releases import PreviousReleases
+from pysan.verification.read_previous import read_previous
 from pysan.verification.verdict import Verdict, judge
 from pysan.views.binding import check_expressions
 

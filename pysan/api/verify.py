@@ -39,7 +39,8 @@ from pysan.sources.orders import with_orders
 from pysan.sources.read import open_baskets, read_baskets
 from pysan.sources.releases import open_release, release_policy, require_all_rows
 from pysan.verification.check import Original
-from pysan.verification.previous_releases import PreviousReleases, read_previous, shares_tids, under_source_tids
+from pysan.verification.previous_releases import PreviousReleases, shares_tids, under_source_tids
+from pysan.verification.read_previous import read_previous
 from pysan.verification.verdict import Verdict, judge
 
 

@@ -12,8 +12,9 @@ from pysan.feedback import keep_journal, log, notice, warn
 from pysan.policy.patterns import Pattern
 from pysan.sources.baskets import Baskets, Shape, stage_rows
 from pysan.sources.releases import open_release
+from pysan.sources.table_names import table_named
 from pysan.verification.check import Evidence
-from pysan.verification.previous_releases import count_union, shown_by, table_named, union_terms
+from pysan.verification.previous_releases import count_union, shown_by, union_terms
 from pysan.verification.recount import recount, secret_statuses
 
 

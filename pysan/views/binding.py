@@ -10,7 +10,7 @@ from pysan.columns.rewriting import rewritten_columns
 from pysan.editing.labels import plain_label
 from pysan.engines.statements import as_text, select_from, statement
 from pysan.errors import InputError
-from pysan.expressions.values import Value, ValueType, fragment
+from pysan.expressions.values import ExpressionError, Value, ValueType, fragment
 from pysan.policy.policy import Policy
 from pysan.policy.viewing import View
 from pysan.policy.vocabulary import Kind
@@ -70,6 +70,14 @@ class ViewBinder:
         if view not in self._bound:
             self._bound[view] = self._bind(view)
         return self._bound[view]
+
+    def fault_in(self, view: View) -> ExpressionError | None:
+        """Why the view cannot be taken of this table, if it cannot."""
+        try:
+            self.bind(view)
+        except ExpressionError as error:
+            return error
+        return None
 
     def _bind(self, view: View) -> BoundView:
         own_tid = self._as_label(as_text(exp.column("tid")))

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from pysan.expressions.values import ExpressionError
 from pysan.feedback import warn
 from pysan.policy.patterns import Pattern
 from pysan.policy.viewing import View
@@ -47,12 +46,9 @@ def check(evidence: Evidence) -> Finding:
 
 def _binds(view: View, release: ViewedTable) -> bool:
     """A release by another tool may spell a column otherwise than the source, from which the view was derived."""
-    try:
-        release.binder.bind(view)
-    except ExpressionError as error:
-        warn(f"A likely view was not checked. {error}")
-        return False
-    return True
+    if fault := release.binder.fault_in(view):
+        warn(f"A likely view was not checked. {fault}")
+    return fault is None
 
 
 def _warn_of(counted: ViewCount, shown: set[Pattern]) -> None:

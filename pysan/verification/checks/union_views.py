@@ -11,14 +11,12 @@ from sqlglot import exp
 from pysan.columns.profile import Profile
 from pysan.engines.base import Column
 from pysan.engines.statements import select_from, union_all
-from pysan.expressions.values import ExpressionError
 from pysan.feedback import warn
-from pysan.policy.viewing import View
 from pysan.policy.vocabulary import Kind
 from pysan.sources.baskets import Shape
 from pysan.verification.check import Evidence, Finding
 from pysan.verification.viewing import by_excess, profiles, standing
-from pysan.views.counting import ViewedTable, viewed
+from pysan.views.counting import viewed
 
 
 def check(evidence: Evidence) -> Finding:
@@ -39,7 +37,7 @@ def check(evidence: Evidence) -> Finding:
     with release.engine.scratch() as scratch:
         union = replace(release, rows=scratch.create(rows))
         with viewed(union, count, goal, policy, Profile(union, _as_text(release.shape, kept))) as table:
-            views = [view for view in dict.fromkeys(policy.viewing.view) if _binds(view, table)]
+            views = [view for view in dict.fromkeys(policy.viewing.view) if table.binder.fault_in(view) is None]
             counted = table.count_all(views, only_high=True)
     for each in counted:
         if worst := next((pair for pair in by_excess(each) if pair[1].exposed), None):
@@ -57,11 +55,3 @@ def _as_text(shape: Shape, kept: list[str]) -> dict[str, Column]:
     """The union holds labels. A tid of several columns is one label there, so its parts cannot be named."""
     names = [*([] if shape.tid_parts else ["tid"]), "item", *kept]
     return {name: Column(shape.staged[name].name, "text", Kind.TEXT) for name in names}
-
-
-def _binds(view: View, table: ViewedTable) -> bool:
-    try:
-        table.binder.bind(view)
-    except ExpressionError:
-        return False
-    return True
