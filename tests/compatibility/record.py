@@ -33,6 +33,22 @@ seed = 3
 [weights]
 "egg, oil" = 2
 """
+FEED = """hide = ["p39, p40", "p38, *"]
+min_support = "4%"
+tid = "order"
+item = "product"
+keep_all = true
+protect = "strong"
+edit = "move"
+within = ["day"]
+value = "quantity * 2"
+never_edit = ["p1"]
+renumber = ["line"]
+recompute.units = "SUM(quantity)"
+
+[[view]]
+where = "quantity > 1"
+"""
 
 
 def run(*arguments):
@@ -55,6 +71,24 @@ def public_surface():
     return {"names": names, "flags": flags, "methods": json.loads(run("methods", "--json"))}
 
 
+def record_feed():
+    """Order lines under the policy keys and the plan format that came with 1.1."""
+    draw, rows = random.Random(2), ["order,product,day,line,quantity,units"]
+    for order in range(1, 501):
+        basket = {f"p{n}" for n in draw.sample(range(1, 41), draw.randint(2, 4))}
+        basket |= {"p39", "p40"} if order % 20 == 0 else {"p37", "p38"} if order % 22 == 0 else set()
+        lines = [(item, draw.randint(1, 5)) for item in sorted(basket)]
+        units = sum(quantity for _, quantity in lines)
+        day = f"2024-01-0{1 + order // 200}"
+        rows += [f"{order},{item},{day},{n},{quantity},{units}" for n, (item, quantity) in enumerate(lines, 1)]
+    Path("lines.csv").write_text("\n".join([*rows, ""]))
+    Path("feed.toml").write_text(FEED)
+    policy = ("--policy", "feed.toml")
+    run("plan", "lines.csv", *policy, "--out", "feed-plan.json")
+    run("apply", "lines.csv", "--plan", "feed-plan.json", "--out", "feed.csv", "--report", "feed-apply.json")
+    run("audit", "feed.csv", *policy, "--original", "lines.csv", "--report", "feed-audit.json")
+
+
 def record(folder):
     folder.mkdir(exist_ok=True)
     os.chdir(folder)
@@ -73,6 +107,8 @@ def record(folder):
     with duckdb.connect() as connection:
         connection.execute("CREATE TABLE sales AS FROM 'sales.csv'")
         pysan.plan(connection, table="sales", policy="policy.toml", tids="pseudonyms", out="table-plan.json")
+    if "audit" in pysan.__all__:
+        record_feed()
     surface = public_surface()
     surface["methods"] = [method["name"] for method in surface["methods"]]
     Path("surface.json").write_text(json.dumps(surface, indent=1) + "\n")

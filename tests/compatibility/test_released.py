@@ -15,6 +15,11 @@ from tests.compatibility.record import KEY, public_surface
 RELEASES = sorted(folder for folder in Path(__file__).parent.glob("[0-9]*") if folder.is_dir())
 
 
+with_a_feed = pytest.mark.parametrize(
+    "stored", [each for each in RELEASES if (each / "feed.toml").exists()], ids=lambda each: each.name, indirect=True
+)
+
+
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name, autouse=True)
 def stored(request, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "stored"))
@@ -28,7 +33,7 @@ def read(name):
 def key_paths(value, above=""):
     if isinstance(value, list):
         return set().union(*(key_paths(each, above) for each in value))
-    if not isinstance(value, dict) or above.endswith((".details", ".seconds")):
+    if not isinstance(value, dict) or above.endswith((".details", ".seconds", ".sha256")):
         return set()
     return {path for key, each in value.items() for path in (f"{above}.{key}", *key_paths(each, f"{above}.{key}"))}
 
@@ -86,3 +91,18 @@ def test_a_pseudonymous_release_serves_as_previous():
     )
     assert report.passed
     assert pq.read_table("new.parquet") == pq.read_table("pseudonymous.parquet")
+
+
+@with_a_feed
+def test_a_plan_with_moves_and_views_gives_the_same_release_under_the_same_digest():
+    was = read("feed-apply.json")
+    report = pysan.Plan.load("feed-plan.json").apply("lines.csv", out="feed-again.csv", digest=was["plan_digest"])
+    assert Path("feed-again.csv").read_bytes() == Path("feed.csv").read_bytes()
+    assert key_paths(was) <= key_paths(json.loads(report.to_json()))
+
+
+@with_a_feed
+def test_a_policy_for_order_lines_means_the_same_to_the_audit():
+    report, was = pysan.audit("feed.csv", policy="feed.toml", original="lines.csv"), read("feed-audit.json")
+    assert [each["items"] for each in report.patterns] == [each["items"] for each in was["patterns"]]
+    assert key_paths(was) <= key_paths(json.loads(report.to_json()))
