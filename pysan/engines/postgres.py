@@ -21,8 +21,8 @@ from pysan.engines import postgres_arrow, postgres_tables
 from pysan.engines.base import Column, Engine
 from pysan.engines.dialects import POSTGRES_SETTINGS
 from pysan.engines.postgres_errors import explain, open_connection
-from pysan.engines.postgres_planning import with_stored_steps
 from pysan.engines.statements import as_source, as_text, column, select_from, sources_in, statement, verbatim
+from pysan.engines.stored_steps import with_stored_steps
 from pysan.errors import BackendError, InputError, PysanError
 from pysan.feedback import notice
 from pysan.policy.settings import Limits
@@ -297,7 +297,7 @@ class PostgresEngine(Engine):
         sizes = {table.name: rows for table, rows in self._tables.items()}
         is_large = any(sizes.get(table.name, 0) >= _WORTH_STATISTICS for table in query.find_all(exp.Table))
         with self.scratch() as scratch:
-            yield with_stored_steps(scratch, query) if is_large and not sources_in(query) else query
+            yield with_stored_steps(scratch, query, grouped_too=True) if is_large and not sources_in(query) else query
 
     @property
     def _callers_settings(self) -> dict[str, str]:

@@ -25,6 +25,7 @@ from pysan.engines.spark_folders import Folder
 from pysan.engines.spark_numbering import spread_numbering
 from pysan.engines.spark_session import as_active, is_connect, open_session, private_copy
 from pysan.engines.statements import as_text, column, select_from, statement, unsorted
+from pysan.engines.stored_steps import with_stored_steps
 from pysan.errors import BackendError, InputError, PysanError
 from pysan.policy.settings import Limits, Targets
 from pysan.policy.vocabulary import Kind
@@ -131,7 +132,7 @@ class SparkEngine(Engine):
         self.execute(tree, self._session.sql)
 
     def fetch(self, query: exp.Expr) -> pa.Table:
-        with self._numbered_in_parts(query) as spread:
+        with self._planned(query) as spread:
             return self.execute(spread, lambda sql: self._session.sql(sql).toArrow())
 
     def stream(self, query: exp.Expr) -> pa.RecordBatchReader:
@@ -155,7 +156,7 @@ class SparkEngine(Engine):
         return super().count(relation)
 
     def create(self, query: exp.Expr) -> exp.Table:
-        with self._numbered_in_parts(query) as spread:
+        with self._planned(query) as spread:
             return self.execute(spread, lambda sql: self._store(self._session.sql(sql), self.work_name(query)))
 
     def load(self, data: pa.Table | pa.RecordBatchReader) -> exp.Table:
@@ -272,8 +273,9 @@ class SparkEngine(Engine):
 
     def _store(self, frame: DataFrame, name: str) -> exp.Table:
         # Unlike a cached frame, a checkpoint is never computed again from a source that may have changed since.
+        # Counting its rows fills it, in one pass.
         with as_active(self._session):
-            stored = frame.localCheckpoint(eager=True, storageLevel=StorageLevel.MEMORY_AND_DISK)
+            stored = frame.localCheckpoint(eager=False, storageLevel=StorageLevel.MEMORY_AND_DISK)
         self._tables[name] = _WorkTable(stored, 0)
         return self._name(stored, name, stored.count())
 
@@ -283,13 +285,15 @@ class SparkEngine(Engine):
         return exp.table_(name)
 
     @contextmanager
-    def _numbered_in_parts(self, query: exp.Expr) -> Iterator[exp.Expr]:
+    def _planned(self, query: exp.Expr) -> Iterator[exp.Expr]:
         def is_large(relation: exp.Expr) -> bool:
             names = {table.name for table in relation.find_all(exp.Table)}
             # Any other name is the source's, or one that only the whole statement knows.
-            return names <= self._tables.keys() and sum(self._tables[n].row_count for n in names) > _PARTITION_ROWS
+            return names <= self._tables.keys() and self._rows_read(relation) > _PARTITION_ROWS
 
         with self.scratch() as scratch:
+            if self._rows_read(query) > _PARTITION_ROWS:
+                query = with_stored_steps(scratch, query, grouped_too=False)
             yield spread_numbering(self, scratch, query, is_large)
 
     def _partitions(self, tree: exp.Expr) -> str:
@@ -297,8 +301,11 @@ class SparkEngine(Engine):
         names = {table.name for table in tree.find_all(exp.Table)} - {cte.alias for cte in tree.find_all(exp.CTE)}
         if any(name.startswith(self.work_prefix) and name not in self._tables for name in names):
             return str(self._callers_partitions)
-        rows = sum(self._tables[name].row_count for name in names & self._tables.keys())
-        return str(max(self._least_partitions, -(-rows // _PARTITION_ROWS)))
+        return str(max(self._least_partitions, -(-self._rows_read(tree) // _PARTITION_ROWS)))
+
+    def _rows_read(self, tree: exp.Expr) -> int:
+        names = {table.name for table in tree.find_all(exp.Table)}
+        return sum(self._tables[name].row_count for name in names & self._tables.keys())
 
     def _configure(self, settings: dict[str, Any]) -> None:
         for name, value in settings.items():

@@ -31,6 +31,9 @@ _DEFAULTS = {
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
+    # Work tables are stored row by row. Otherwise each row carries the name of its class, and is looked up in a map.
+    "spark.kryo.classesToRegister": "org.apache.spark.sql.catalyst.expressions.UnsafeRow",
+    "spark.kryo.referenceTracking": "false",
     # The only built-in catalog that outlives the run. It is opened when a table is first named.
     "spark.sql.catalogImplementation": "hive",
     # Work tables live on the executors that made them.
