@@ -58,6 +58,13 @@ class Shard:
 
     pairs: exp.Expr  # txn, item; distinct
     words: exp.Expr  # id (the item), word, bits
+    txns: range | None = None  # None for the only shard
+
+    def within(self, transactions: exp.Expr) -> exp.Expr:
+        """Those of a table's rows whose `txn` is in this shard."""
+        if self.txns is None:
+            return transactions
+        return select_from(transactions).where(exp.column("txn").between(self.txns.start, self.txns.stop - 1))
 
 
 @dataclass(frozen=True)
@@ -105,6 +112,7 @@ class Index:
             Shard(
                 select_from(shard.pairs).where(exp.column("item") < count),
                 select_from(shard.words).where(exp.column("id") < count),
+                shard.txns,
             )
             for shard in self.shards
         )
@@ -178,7 +186,8 @@ def build_index(counts: TableCounts, min_count: int, named: Iterable[str] = (), 
 
 def _index(counts: TableCounts, labels: tuple[str, ...]) -> Index:
     engine, row_count = counts.baskets.engine, counts.rows_of(labels)
-    pairs = _shard_pairs(counts, labels, row_count)
+    ranges = _shard_ranges(counts, row_count)
+    pairs = _shard_pairs(counts, labels, ranges)
     words = [engine.create(statement("mining/inverted_index", pairs=part)) for part in pairs]
     support = sum_supports(engine, words, len(labels))
     # A repeated row sets its bit twice, so the bitmaps tell whether there is any to remove.
@@ -186,10 +195,19 @@ def _index(counts: TableCounts, labels: tuple[str, ...]) -> Index:
         for number, part in enumerate(pairs):
             pairs[number] = engine.create(statement("mining/distinct_pairs", pairs=part))
             engine.drop(part)
-    return Index(counts, labels, tuple(map(Shard, pairs, words)), support, [*pairs, *words])
+    return Index(counts, labels, tuple(map(Shard, pairs, words, ranges or [None])), support, [*pairs, *words])
 
 
-def _shard_pairs(counts: TableCounts, labels: tuple[str, ...], row_count: int) -> list[exp.Table]:
+def _shard_ranges(counts: TableCounts, row_count: int) -> list[range]:
+    """Empty where one shard does."""
+    shard_rows = counts.baskets.engine.shard_rows
+    if not shard_rows or (count := -(-row_count // shard_rows)) <= 1:
+        return []
+    span = 64 * (counts.transaction_count // 63 // count + 1)
+    return [range(first, first + span) for first in range(0, span * count, span)]
+
+
+def _shard_pairs(counts: TableCounts, labels: tuple[str, ...], ranges: list[range]) -> list[exp.Table]:
     engine = counts.baskets.engine
     with engine.scratch() as scratch:
         numbers = load_numbers(scratch, labels)
@@ -197,14 +215,12 @@ def _shard_pairs(counts: TableCounts, labels: tuple[str, ...], row_count: int) -
         pairs = statement(
             "mining/number_pairs", staged=counts.baskets.rows, numbered_items=items, transactions=counts.transactions
         )
-        shard_count = -(-row_count // engine.shard_rows) if engine.shard_rows else 1
-        if shard_count <= 1:
+        if not ranges:
             return [engine.create(pairs)]
         pairs = scratch.create(pairs)
-        span = 64 * (counts.transaction_count // 63 // shard_count + 1)
         return [
-            engine.create(statement("mining/shard_pairs", pairs=pairs, first=first, beyond=first + span))
-            for first in range(0, span * shard_count, span)
+            engine.create(statement("mining/shard_pairs", pairs=pairs, first=txns.start, beyond=txns.stop))
+            for txns in ranges
         ]
 
 

@@ -51,7 +51,7 @@ def _retrieve(index: Index, patterns: Sequence[Itemset] | None) -> Retrieved:
         lengths, parts = np.zeros(len(txns), dtype=np.int64), []
         # Shards rise, so each is put in order by itself, and only its items are kept.
         for shard in index.shards:
-            held = statement("mining/retrieve_items", pairs=shard.pairs, chosen=chosen)
+            held = statement("mining/retrieve_items", pairs=shard.pairs, chosen=shard.within(chosen))
             txn, items = _held(engine, select_from(shard.pairs) if patterns is None else held)
             if len(txn):
                 first, beyond = np.searchsorted(txns, [txn.min(), txn.max() + 1])

@@ -102,7 +102,9 @@ def _recount(script: Script, spec: ScriptSpec, staged: exp.Table) -> None:
                 for limit in limits
             ),
         )
-        supports = script.store_query("supports", statement("verification/recount", staged=staged, pattern_items=items))
+        counted = statement("mining/count_items", staged=staged)
+        recount = statement("verification/recount", staged=staged, items=counted, pattern_items=items)
+        supports = script.store_query("supports", recount)
         script.fail_on(statement("plans/check_limits", limits=bounds, supports=supports))
     script.expect(
         statement("verification/count_transactions", staged=staged),

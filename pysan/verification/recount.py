@@ -35,17 +35,21 @@ class SecretStatus:
 def recount(engine: Engine, rows: exp.Expr, goal: Goal) -> Recount:
     """`rows` has the columns tid and item."""
     row_count = engine.count(rows)
-    return Recount(row_count, count_transactions(engine, rows, row_count), _supports(engine, rows, row_count, goal))
+    with engine.scratch() as scratch:
+        # Stored, so that the planner knows that they are few. On a file it would rather hold every row in memory.
+        items = scratch.adopt(engine.retrying(lambda: engine.create(statement("mining/count_items", staged=rows))))
+        supports = _supports(engine, rows, items, row_count, goal)
+    return Recount(row_count, count_transactions(engine, rows, row_count), supports)
 
 
 def recount_table(counts: TableCounts, goal: Goal) -> Recount:
-    """The same, for rows whose transactions have just been counted."""
+    """The same, for rows whose items and transactions have just been counted."""
     baskets = counts.baskets
-    supports = _supports(baskets.engine, baskets.rows, baskets.row_count, goal)
+    supports = _supports(baskets.engine, baskets.rows, counts.items, baskets.row_count, goal)
     return Recount(baskets.row_count, counts.transaction_count, supports)
 
 
-def _supports(engine: Engine, rows: exp.Expr, row_count: int, goal: Goal) -> Supports:
+def _supports(engine: Engine, rows: exp.Expr, items: exp.Expr, row_count: int, goal: Goal) -> Supports:
     sides = counted_sides((*goal.secrets, *goal.must_keep))
     schema = pa.schema([("id", pa.int32()), ("item_count", pa.int32()), ("label", pa.string())])
     listed = [{"id": n, "item_count": len(side), "label": label} for n, side in enumerate(sides) for label in side]
@@ -53,11 +57,10 @@ def _supports(engine: Engine, rows: exp.Expr, row_count: int, goal: Goal) -> Sup
     def count() -> Supports:
         supports = dict.fromkeys(sides, 0)
         with engine.scratch() as scratch:
-            items = scratch.load(pa.Table.from_pylist(listed, schema))
+            wanted = scratch.load(pa.Table.from_pylist(listed, schema))
             for part in transaction_slices(engine, rows, row_count):
-                for row in engine.fetch(
-                    statement("verification/recount", staged=part, pattern_items=items)
-                ).to_pylist():
+                query = statement("verification/recount", staged=part, items=items, pattern_items=wanted)
+                for row in engine.fetch(query).to_pylist():
                     supports[sides[row["id"]]] += row["support"]
         return supports
 

@@ -3,7 +3,7 @@
 WITH wanted AS (
   SELECT w.id, w.item_count, i.item, ROW_NUMBER() OVER (PARTITION BY w.id ORDER BY i.row_count, w.label) AS rarity
   FROM pattern_items AS w
-  JOIN (SELECT r.item, COUNT(*) AS row_count FROM staged AS r GROUP BY r.item) AS i ON CAST(i.item AS TEXT) = w.label
+  JOIN items AS i ON i.label = w.label
 ), suspects AS (
   SELECT DISTINCT w.id, s.tid
   FROM staged AS s
