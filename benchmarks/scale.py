@@ -108,13 +108,18 @@ def busy_cores():
         yield
 
 
-def compare_engines(bench, engines, copies, against):
+def compare_engines(bench, engines, copies, against, rounds):
     copy_seconds, rows, digests = bench.sorted_copy_seconds(copies), [], []
     for engine in engines:
         with source_on(engine, bench.table(copies)) as source:
-            runs = [bench.sanitize(source, program=program) for program in ([None, against] if against else [None])]
-        digests += [report["digest"] for _, report in runs if report]
-        ours, *theirs = (measured.seconds if report else float("nan") for measured, report in runs)
+            programs = [None, against] if against else [None]
+            # They take turns, so that a slow spell of the machine does not fall on one alone.
+            turns = [[bench.sanitize(source, program=program) for program in programs] for _ in range(rounds)]
+        digests += [report["digest"] for runs in turns for _, report in runs if report]
+        ours, *theirs = (
+            min(measured.seconds if report else float("nan") for measured, report in runs)
+            for runs in zip(*turns, strict=True)
+        )
         ratios = [figure for seconds in theirs for figure in (seconds, ours / seconds)]
         rows.append([engine, bench.row_count(copies), ours, *ratios, ours / copy_seconds])
     if any(digest != digests[0] for digest in digests):
@@ -144,6 +149,7 @@ def parse_arguments():
     parser.add_argument("data_folder")
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=[], help="the small table on each of these")
     parser.add_argument("--against", metavar="PYSAN", help="the `pysan` of another install, to run beside --engines")
+    parser.add_argument("--rounds", type=int, default=1, help="runs on each engine, of which the quickest counts")
     parser.add_argument("--repeats", type=int, nargs="?", const=5, default=0, metavar="N", help="large runs; default 5")
     parser.add_argument("--busy", type=int, metavar="N", help="so many of them with every core busy; default 2 in 5")
     parser.add_argument("--move", action="store_true", help="a large run with --edit move")
@@ -166,9 +172,10 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(given.data_folder, Path(folder), ["--max-memory", given.max_memory] if given.max_memory else [])
         for program in {None, given.against}:
-            bench.sanitize([bench.table(1)], program=program)  # so that no timed run compiles
+            bench.sanitize([bench.table(1)], program=program)  # an earlier version compiles on its first run
         if given.engines:
-            print(compare_engines(bench, given.engines, given.copies[0], given.against), end="\n\n", flush=True)
+            table = compare_engines(bench, given.engines, given.copies[0], given.against, given.rounds)
+            print(table, end="\n\n", flush=True)
         if runs:
             print(grow(bench, *given.copies, runs))
     sys.exit("\n".join(bench.faults) or None)
