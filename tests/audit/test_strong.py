@@ -56,6 +56,20 @@ def test_moving_keeps_every_items_support_and_touches_only_the_secrets_items():
     assert report["lost"] + report["ghosts"] <= 8
 
 
+def test_items_that_a_view_takes_for_the_secrets_own_are_parted_too():
+    def respelled(tid, basket):
+        return {item.upper() if item in PAIR and tid % 3 == 0 else item for item in basket}
+
+    def merged(baskets):
+        return {tid: {item.lower() for item in basket} for tid, basket in baskets.items()}
+
+    source = {tid: respelled(tid, basket) for tid, basket in shop().items()}
+    release = as_baskets(protect(source, [PAIR], edit="move").release)
+    assert is_associated(source, tuple(map(str.upper, PAIR)))
+    assert not is_associated(merged(release), PAIR)
+    assert item_supports(release) == item_supports(source)
+
+
 def test_deleting_invents_no_row():
     assert all(basket <= shop()[tid] for tid, basket in as_baskets(protected("delete").release).items())
 

@@ -54,6 +54,7 @@ def watch_itemsets(
 ) -> WatchedItemsets:
     """Those with an editable item, as `table` has them now."""
     lattice = stats.frequent
+    editable = editable[editable < len(lattice.labels)]  # the others are too rare to be in a frequent itemset
     secrets = [stats.index.numbered(pattern.items) for pattern in stats.goal.secrets if not pattern.is_rule]
     weights = np.where(must_keep_flags(stats), _MUST_KEEP, itemset_weights(stats))
     wanted = (lattice.overlap(editable.tolist()) > 0) & ~lattice.supersets(secrets) & (weights > 0)

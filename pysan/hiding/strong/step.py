@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from pysan.hiding.strong.choices import choose_transactions
 from pysan.hiding.strong.commit import commit
 from pysan.hiding.strong.descent import ItemDescent
 from pysan.hiding.strong.margins import Margin
+from pysan.hiding.strong.namesakes import Namesakes, itemsets_of
 from pysan.hiding.strong.nearby import NearbyPairs
 from pysan.hiding.strong.obstacles import explain
 from pysan.hiding.strong.search import Aim, search
@@ -69,6 +71,7 @@ class _Protection:
         self._rounds, self._stats = rounds, rounds.original
         self._views = views_to_hide_in(self._stats.counts, self._stats.policy)
         self._groups = ViewGroups(self._stats.counts, len(rounds.table))
+        self._namesakes = Namesakes(self._stats.counts.baskets, rounds.table)
         self._draw = np.random.default_rng([rounds.seed, 1])
         self._margins = {secret: Margin.drawn(self._draw) for secret in self._stats.goal.secrets}
         self._prices: dict[Hashable, float] = {}  # of the limits, as the last round left them
@@ -150,7 +153,9 @@ class _Protection:
         assert own.candidates is not None
         min_count = own.thresholds.min_count
         itemsets = {secret: tuple(table.numbers(list(secret.items)).tolist()) for secret in examined}
-        items = np.unique([item for itemset in itemsets.values() for item in itemset])
+        in_views = [self._namesakes.parts_of(each) for seen in examined.values() for each in seen[1:]]
+        forms = list(dict.fromkeys([*itemsets.values(), *(each for parts in in_views for each in itemsets_of(parts))]))
+        items = np.unique([item for part in chain(itemsets.values(), *in_views) for item in part])
         holders = ItemHolders(table, items, keeps_lengths=edit == "replace")
         nearby = NearbyPairs(own.candidates, table, items, corrects=bool(self._prices))
         ceilings = dict(zip(stats.goal.secrets, secrets_at(stats, own.thresholds.transaction_count), strict=True))
@@ -171,7 +176,7 @@ class _Protection:
                 with_item = (watched.items == item).any(axis=1)
                 partners = np.unique(watched.items[with_item & (watched.direction > 0)])
                 others = np.concatenate([items, nearby.items, watched.items[with_item].ravel()])
-                choices = choose_transactions(rounds, item, list(itemsets.values()), partners, others, edit, draw)
+                choices = choose_transactions(rounds, item, forms, partners, others, edit, draw)
                 may_empty = edit == "replace" or (edit == "delete" and (item,) in itemsets.values())
                 descents.append(ItemDescent(choices, holders, watched, nearby, may_empty))
         limits = {(key, n): limit for key, aim in aims.items() for n, limit in enumerate(aim.limits)}
@@ -206,4 +211,5 @@ class _Protection:
             ceiling = view_ceiling(each, replace(secret, ceiling=hide_count - 1), margin, guesses)
             if 2 * each.occurrences.support > ceiling:
                 price = 2 / own.thresholds.min_count
-                yield each, ViewAim(each, items, ceiling, self._groups.of(each), holders, price)
+                parts = self._namesakes.parts_of(each)
+                yield each, ViewAim(each, parts, ceiling, self._groups.of(each), holders, price)

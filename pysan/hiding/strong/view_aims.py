@@ -12,6 +12,7 @@ from pysan.engines.statements import statement
 from pysan.hiding.strong.bitmaps import SampleBitmaps
 from pysan.hiding.strong.limits import PricedBound, rounded
 from pysan.hiding.strong.margins import Margin
+from pysan.hiding.strong.namesakes import Parts
 from pysan.hiding.strong.nearby import NearbySnapshot
 from pysan.hiding.strong.state import ItemHolders
 from pysan.mining.index import TableCounts
@@ -44,13 +45,14 @@ class ViewGroups:
 
 
 class ViewAim:
-    """The view is followed by whole transactions and by the secret's own items, which is not exact. The audit's
-    count corrects that, round by round."""
+    """The view is followed by whole transactions and by the commonest items that stand for the secret's, which is
+    not exact. The audit's count corrects that, round by round."""
 
     def __init__(
-        self, seen: Examination, items: Itemset, ceiling: int, groups: Ints, holders: ItemHolders, price: float
+        self, seen: Examination, parts: Parts, ceiling: int, groups: Ints, holders: ItemHolders, price: float
     ) -> None:
-        self._items, self._ceiling, self._groups, self._holders = items, ceiling, groups, holders
+        self._parts, self._ceiling, self._groups, self._holders = parts, ceiling, groups, holders
+        items = tuple(item for part in parts for item in part)
         self._size = int(groups.max()) + 1
         self.limits = [
             PricedBound(items, price),
@@ -67,23 +69,25 @@ class ViewAim:
         if self._floor:
             self.limits[1].aim(self._floor - self.limits[0].width - support, self._ceiling, self._completes)
 
-    def _holding(self, item: int) -> Ints:
-        """For each of the view's transactions, how many of the source's give it the item."""
-        counts = np.bincount(self._groups[self._holders.of(item)], minlength=self._size)
+    def _holding(self, part: Itemset) -> Ints:
+        """For each of the view's transactions, how many times the source's give it an item of the part."""
+        counts = np.zeros(self._size, dtype=np.int64)
+        for item in part:
+            counts += np.bincount(self._groups[self._holders.of(item)], minlength=self._size)
         counts[0] = 0
         return counts
 
     def _support(self) -> int:
-        return int(np.logical_and.reduce([self._holding(item) > 0 for item in self._items]).sum())
+        return int(np.logical_and.reduce([self._holding(part) > 0 for part in self._parts]).sum())
 
     def _completes(self, item: int, txns: Ints, _: SampleBitmaps) -> Floats:
-        groups = self._groups[txns]
+        groups, own = self._groups[txns], next(part for part in self._parts if item in part)
         completes = groups > 0
-        for other in self._items:
-            if other != item:
-                completes &= self._holding(other)[groups] > 0
+        for part in self._parts:
+            if part is not own:
+                completes &= self._holding(part)[groups] > 0
         # Where several transactions give the item, all must lose it, and a further one puts that further off.
-        return rounded(completes / np.maximum(self._holding(item)[groups], 1))
+        return rounded(completes / np.maximum(self._holding(own)[groups], 1))
 
 
 def view_ceiling(seen: Examination, secret: Secret, margin: Margin, guesses: int) -> int:
