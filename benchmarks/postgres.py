@@ -50,9 +50,6 @@ def measure(server, data, case, copies):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         rows = load(copies_of_retail(data, copies, folder / "sales.parquet"), folder / "sales.duckdb", postgres)
-        if copies == 1:
-            # The first run after an install compiles the default method.
-            sanitize(folder / "sales.duckdb", case, copies, folder / "warm.parquet")
         here = sanitize(folder / "sales.duckdb", case, copies, folder / "duckdb.parquet")
         there = sanitize(postgres.source, case, copies, folder / "postgres.parquet")
         same = same_rows(folder / "duckdb.parquet", folder / "postgres.parquet")

@@ -64,8 +64,6 @@ def main(data_folder, copies, min_support):
         flags = ["--hide", secrets, "--min-support", min_support, "--max-memory", 1024]
         (folder / "spark-defaults.conf").write_text(SPARK_DEFAULTS)
         os.environ["SPARK_CONF_DIR"] = name
-        # The first use of min-loss compiles it, which belongs to neither engine.
-        run(pysan_command("sanitize", Path(data_folder) / "retail.dat", *flags, "--out", folder / "warm.parquet"))
         runs = {
             engine: watch(pysan_command("sanitize", *source, *flags, "--out", folder / f"{engine}.parquet", "--json"))
             for engine, source in {"DuckDB": [table], "Spark": [CLUSTER, "--table", table]}.items()
