@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -195,7 +196,8 @@ def _index(counts: TableCounts, labels: tuple[str, ...]) -> Index:
         for number, part in enumerate(pairs):
             pairs[number] = engine.create(statement("mining/distinct_pairs", pairs=part))
             engine.drop(part)
-    return Index(counts, labels, tuple(map(Shard, pairs, words, ranges or [None])), support, [*pairs, *words])
+    shards = tuple(Shard(*parts) for parts in zip_longest(pairs, words, ranges))
+    return Index(counts, labels, shards, support, [*pairs, *words])
 
 
 def _shard_ranges(counts: TableCounts, row_count: int) -> list[range]:
