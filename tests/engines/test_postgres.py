@@ -169,7 +169,7 @@ def test_column_types_reach_the_table_and_the_file(postgres, kind, values, arrow
     assert (report["deleted"], len(rows)) == (1, 8)
     assert rows == sorted(rows) == [tuple(row.values()) for row in pq.read_table(out).to_pylist()]
     assert postgres.columns("released") == postgres.columns("sales")
-    assert pq.read_schema(out).types == [arrow, arrow]
+    assert pq.read_table(out).schema.types == [arrow, arrow]
     checked = pysan.verify(out, original=postgres.source, table="sales", hide=[values[:2]], min_support=2)
     assert (checked["exposed"], checked["deleted"], checked["inserted"]) == (1, 1, 0)
 
