@@ -3,12 +3,15 @@
 import random
 from collections import Counter
 from functools import cache
+from types import SimpleNamespace
 
+import numpy as np
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
 
 import pysan
+from pysan.hiding.strong.descent import ItemDescent
 from tests import oracle
 from tests.audit.shops import COUNT, SECRETS, dent_rank, is_associated, shop, thinned, with_columns
 from tests.helpers import as_baskets, as_table
@@ -68,6 +71,15 @@ def test_items_that_a_view_takes_for_the_secrets_own_are_parted_too():
     assert is_associated(source, tuple(map(str.upper, PAIR)))
     assert not is_associated(merged(release), PAIR)
     assert item_supports(release) == item_supports(source)
+
+
+def test_an_item_that_no_limit_concerns_is_left_as_it_is():
+    choices = SimpleNamespace(item=0, txns=np.arange(2), found=np.array([True, True]))
+    holders = SimpleNamespace(flags={0: np.array([True, False])})
+    descent = ItemDescent.__new__(ItemDescent)
+    descent._choices, descent._holders, descent._watched = choices, holders, None
+    assert descent.take_turn([], softness=1, least_batch=16) == 0
+    assert holders.flags[0].tolist() == [True, False]
 
 
 def test_deleting_invents_no_row():

@@ -35,6 +35,8 @@ class ItemDescent:
         """Returns how many pairs it changed."""
         choices, holders, watched, item = self._choices, self._holders, self._watched, self._choices.item
         limits = [limit for limit in limits if limit.effect and item in limit.items]
+        if not limits:
+            return 0  # it only stands for a secret's item in a view, which is safe as it is
         before = holders.flags[item][choices.txns]
         if not len(before) or ((before == choices.found).all() and not any(limit.is_broken for limit in limits)):
             return 0
