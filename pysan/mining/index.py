@@ -127,12 +127,17 @@ class Index:
 def count_table(baskets: Baskets, *, store_transactions: bool = True) -> TableCounts:
     """Storing the transactions' numbers pays only for a table that is to be indexed."""
     engine = baskets.engine
-    items = engine.retrying(lambda: engine.create(statement("mining/count_items", staged=baskets.rows)))
+    items = count_items(engine, baskets.rows)
     item_rows = engine.fetch(exp.select("label", "row_count").from_(items))
     if not store_transactions:
         return TableCounts(baskets, items, item_rows, None, count_transactions(engine, baskets.rows, baskets.row_count))
     transactions = engine.retrying(lambda: engine.create(_numbered_transactions(baskets)))
     return TableCounts(baskets, items, item_rows, transactions, engine.count(transactions))
+
+
+def count_items(engine: Engine, rows: exp.Expr) -> exp.Table:
+    """A work table of (item, label, row_count)."""
+    return engine.retrying(lambda: engine.create(statement("mining/count_items", staged=rows)))
 
 
 def count_transactions(engine: Engine, rows: exp.Expr, row_count: int) -> int:

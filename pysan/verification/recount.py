@@ -7,7 +7,7 @@ from sqlglot import exp
 
 from pysan.engines.base import Engine
 from pysan.engines.statements import statement
-from pysan.mining.index import TableCounts, count_transactions, transaction_slices
+from pysan.mining.index import TableCounts, count_items, count_transactions, transaction_slices
 from pysan.mining.source_stats import Supports, counted_sides, margin
 from pysan.policy.goal import Goal
 from pysan.policy.patterns import Pattern
@@ -37,7 +37,7 @@ def recount(engine: Engine, rows: exp.Expr, goal: Goal) -> Recount:
     row_count = engine.count(rows)
     with engine.scratch() as scratch:
         # Stored, so that the planner knows that they are few. On a file it would rather hold every row in memory.
-        items = scratch.adopt(engine.retrying(lambda: engine.create(statement("mining/count_items", staged=rows))))
+        items = scratch.adopt(count_items(engine, rows))
         supports = _supports(engine, rows, items, row_count, goal)
     return Recount(row_count, count_transactions(engine, rows, row_count), supports)
 

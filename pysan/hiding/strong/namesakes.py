@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import islice, product
 
 import pyarrow as pa
+from sqlglot import exp
 
 from pysan.auditing.examine import Examination
 from pysan.auditing.occurrences import Suspect
@@ -37,8 +38,9 @@ class Namesakes:
             engine, labels = self._source.engine, sorted({label for part in suspect.parts for label in part})
             with engine.scratch() as scratch:
                 wanted = scratch.load(pa.table({"label": pa.array(labels, pa.string())}))
-                query = statement("audit/items_named_alike", view_rows=bound.rows(self._source.rows), wanted=wanted)
-                named = engine.fetch(query).to_pylist()
+                in_view, view_item = bound.rows(self._source.rows), exp.column("view_item")
+                alike = statement("views/rows_of_items", staged=in_view, label=view_item, wanted=wanted)
+                named = engine.fetch(statement("views/item_values", staged=alike, view_item=view_item)).to_pylist()
             counted = [Counter[str]() for _ in suspect.parts]
             for part, rows in zip(suspect.parts, counted, strict=True):
                 for row in named:
