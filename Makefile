@@ -4,8 +4,8 @@ BIN := $(VENV)/bin
 COMMA := ,
 PYSAN := cd build/demo && $(abspath $(BIN))/pysan
 # The tutorial's job from end to end, and a quick test of each dependency.
-LOWEST_TESTS := tests/test_docs.py tests/compatibility tests/solving tests/sources/test_formats.py \
-	tests/publishing/test_export.py tests/engines/test_postgres.py::test_mining_equals_duckdb \
+LOWEST_TESTS := tests/test_docs.py tests/compatibility tests/mining tests/solving tests/sources/test_formats.py \
+	tests/publishing/test_export.py tests/report/test_html.py tests/engines/test_postgres.py::test_mining_equals_duckdb \
 	tests/engines/test_postgres.py::test_column_types_reach_the_table_and_the_file \
 	tests/spark/test_engine.py::test_a_connect_session_publishes_what_duckdb_does_and_is_left_as_found
 # pyspark is half a gigabyte, and of no use without Java. Its tests then skip, and say so.
